@@ -1,0 +1,3 @@
+//! Benchmarks: packets.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Back ends side by side on one recording.

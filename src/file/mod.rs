@@ -1,0 +1,1 @@
+//! Audio files in and out, Ogg framing and parallel groups.
