@@ -42,6 +42,7 @@ pub trait Convert: Copy + Default + Send + Sync + 'static {
 }
 
 /// The largest input of the fixed-point encoder, in Q22: twice full scale.
+#[cfg(any(test, feature = "std"))]
 pub const MAX_FIXED_INPUT: i32 = 2 << SAMPLE_FRACTION_BITS;
 
 /// The largest input of the floating-point encoder: 96 dB above full scale.

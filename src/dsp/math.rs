@@ -89,8 +89,8 @@ static RECIPROCAL_ROOTS_Q15: [u16; 192] = {
 /// The integer nearest to 256·log₂ x, once all but the 32 leading bits of x are cleared.
 /// Zero is taken as one.
 #[inline]
-pub fn log2_q8(x: u64) -> i32 {
-    let x = x.max(1);
+pub const fn log2_q8(x: u64) -> i32 {
+    let x = if x == 0 { 1 } else { x };
     let zeros = x.leading_zeros();
     let mantissa = ((x << zeros) >> 32) as u32;
     let cell = LOG2_CELLS[(mantissa >> LOG2_CELL_BITS) as usize % 512];
@@ -100,14 +100,14 @@ pub fn log2_q8(x: u64) -> i32 {
 
 /// The integer nearest to 2³⁰ · 2^(`fraction_q8` / 256).
 #[inline]
-pub fn exp2_fraction_q30(fraction_q8: u8) -> u32 {
-    EXP2_FRACTIONS_Q30[usize::from(fraction_q8)]
+pub const fn exp2_fraction_q30(fraction_q8: u8) -> u32 {
+    EXP2_FRACTIONS_Q30[fraction_q8 as usize]
 }
 
 /// 2^(x / 256), saturating: ⌊[`exp2_fraction_q30`]\(x mod 256) · 2^(⌊x / 256⌋ − 30) + ½⌋.
 /// The error is at most ½ plus 2⁻³¹ of the result.
 #[inline]
-pub fn exp2_q8(log2_q8: i32) -> u32 {
+pub const fn exp2_q8(log2_q8: i32) -> u32 {
     let mantissa = exp2_fraction_q30(log2_q8 as u8);
     match log2_q8 >> 8 {
         ..-1 => 0,
@@ -119,16 +119,22 @@ pub fn exp2_q8(log2_q8: i32) -> u32 {
 
 /// The sine of `turn_q32` / 2³² turns, within 2⁻²⁷. Never `i32::MIN`, so it can be negated.
 #[inline]
-pub fn sine_q31(turn_q32: u32) -> i32 {
+pub const fn sine_q31(turn_q32: u32) -> i32 {
     const PI_Q29: i64 = (PI_Q60 >> 31) as i64;
     let half_turn = turn_q32 % (1 << 31);
-    let quarter_turn = half_turn.min((1 << 31) - half_turn);
+    let quarter_turn = if half_turn < 1 << 30 {
+        half_turn
+    } else {
+        (1 << 31) - half_turn
+    };
     let index = ((quarter_turn + (1 << 21)) >> 22) as usize;
     let (sine, cosine) = (SINES_Q31[index], SINES_Q31[256 - index]);
 
     // sin(a + d) ≈ sin a + d·(cos a − d/2·sin a), with d at most π/1024.
-    let high = |a: i32, b: i64| ((i64::from(a) * b) >> 32) as i32;
-    let offset_q39 = i64::from(high((quarter_turn << 10) as i32, PI_Q29) << 1);
+    const fn high(a: i32, b: i64) -> i32 {
+        ((a as i64 * b) >> 32) as i32
+    }
+    let offset_q39 = (high((quarter_turn << 10) as i32, PI_Q29) << 1) as i64;
     let slope_q30 = (cosine >> 1) - (high(sine, offset_q39) >> 9);
     let magnitude = sine.saturating_add((high(slope_q30, offset_q39) + 32) >> 6);
     if turn_q32 < 1 << 31 {

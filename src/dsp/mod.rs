@@ -1,8 +1,22 @@
-//! The kernels: everything that differs between floating and fixed point.
+//! The kernels: everything that differs between floating and fixed point, and the MDCT on them.
 
 mod arithmetic;
 mod fixed;
+#[cfg(feature = "std")]
+mod float;
+mod interleave;
 pub(crate) mod math;
+mod mdct;
+mod pcm;
+mod simd;
+mod window;
 
+pub(crate) use arithmetic::Kernels;
 pub use arithmetic::{Arithmetic, Pcm};
 pub use fixed::{Fixed, Q15, Q31};
+#[cfg(feature = "std")]
+pub use float::Float;
+pub(crate) use interleave::{deinterleave, interleave};
+pub(crate) use mdct::{Mdct, Span};
+pub(crate) use simd::vectorized;
+pub(crate) use window::Bend;

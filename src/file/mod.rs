@@ -1,1 +1,2 @@
 //! Audio files in and out, Ogg framing and parallel groups.
+mod groups;

@@ -1,0 +1,175 @@
+//! Block choice: try halving a frame again and again, and keep the cheapest tree.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::block_cost::BlockCost;
+use crate::bands::blocks::{Block, Partition, Tiling};
+use crate::dsp::{Kernels, Mdct, Span, vectorized};
+
+pub(crate) struct BlockChooser<A: Kernels> {
+    cost: BlockCost,
+    /// A frame and its overlaps, of a pair's channels together.
+    mixed: Vec<A::Sample>,
+    spectrum: Vec<A::Sample>,
+}
+
+/// What stays the same during one frame's search.
+struct Search<'a, A: Kernels> {
+    tiling: &'a Tiling,
+    mdct: &'a mut Mdct<A>,
+    samples: &'a [A::Sample],
+    spectrum: &'a mut [A::Sample],
+    cost: &'a mut BlockCost,
+    quietness: i32,
+}
+
+impl<A: Kernels> BlockChooser<A> {
+    pub fn new(tiling: &Tiling, sample_rate: u32, has_pairs: bool) -> Self {
+        let zeros = |len| vec![A::Sample::default(); len];
+        Self {
+            cost: BlockCost::new(tiling, sample_rate),
+            mixed: zeros(if has_pairs {
+                tiling.frame_len() + tiling.max_overlap()
+            } else {
+                0
+            }),
+            spectrum: zeros(tiling.frame_len()),
+        }
+    }
+
+    /// Chooses a frame's blocks, with the longest overlaps that they allow. [`join`] then fits the
+    /// outer two to the neighbouring frames.
+    ///
+    /// Each of `channels` holds the frame, and half the longest overlap on both sides.
+    pub fn choose(
+        &mut self,
+        tiling: &Tiling,
+        mdct: &mut Mdct<A>,
+        channels: &[&[A::Sample]],
+        quietness: i32,
+    ) -> Partition {
+        let samples = match channels {
+            [left, right] => mix::<A>(left, right, &mut self.mixed),
+            _ => channels[0],
+        };
+        let mut search = Search {
+            tiling,
+            mdct,
+            samples,
+            spectrum: &mut self.spectrum,
+            cost: &mut self.cost,
+            quietness,
+        };
+        let (_, splits) = if tiling.lengths.len() > 1 {
+            search.best(1)
+        } else {
+            (0, 0)
+        };
+        let mut partition = Partition::default();
+        push_leaves(1, splits, &mut partition);
+        if !tiling.has_fixed_overlap() {
+            let blocks = partition.blocks_mut();
+            for index in 0..blocks.len() {
+                let next = blocks.get(index + 1).map_or(0, |next| next.length);
+                blocks[index].right_overlap = blocks[index].length.max(next);
+            }
+            partition.left_overlap = partition.blocks()[0].length;
+        }
+        partition
+    }
+}
+
+/// Gives each two neighbouring frames the shorter of their overlaps.
+#[cfg(any(test, feature = "std"))]
+pub(crate) fn join(partitions: &mut [Partition]) {
+    for later in 1..partitions.len() {
+        let overlap = partitions[later]
+            .left_overlap
+            .max(partitions[later - 1].right_overlap());
+        partitions[later].left_overlap = overlap;
+        if let Some(last) = partitions[later - 1].blocks_mut().last_mut() {
+            last.right_overlap = overlap;
+        }
+    }
+}
+
+/// One signal that holds what is in either channel: their sum, or the difference if that is louder.
+fn mix<'a, A: Kernels>(
+    left: &[A::Sample],
+    right: &[A::Sample],
+    mixed: &'a mut [A::Sample],
+) -> &'a [A::Sample] {
+    vectorized(
+        #[inline(always)]
+        || {
+            let half = A::weight(1 << 30);
+            let signed_half = A::weight(if A::covariance(left, right)[2] < 0 {
+                -1 << 30
+            } else {
+                1 << 30
+            });
+            for ((mixed, &left), &right) in mixed.iter_mut().zip(left).zip(right) {
+                *mixed = A::add(A::mul(left, half), A::mul(right, signed_half));
+            }
+        },
+    );
+    mixed
+}
+
+impl<A: Kernels> Search<'_, A> {
+    /// The least cost of a node, and a bit for each node that is split to reach it. Node 1 is the
+    /// frame, and the halves of node n are 2n and 2n + 1.
+    fn best(&mut self, node: usize) -> (i64, u64) {
+        let whole = self.cost_of(node);
+        if node.ilog2() as usize + 1 == self.tiling.lengths.len() {
+            return (whole, 0);
+        }
+        let (first, second) = (self.best(2 * node), self.best(2 * node + 1));
+        let split = first.0 + second.0;
+        if split < whole {
+            (split, 1 << node | first.1 | second.1)
+        } else {
+            (whole, 0)
+        }
+    }
+
+    fn cost_of(&mut self, node: usize) -> i64 {
+        let halvings = node.ilog2() as usize;
+        let (len, max_overlap) = (self.tiling.lengths[halvings], self.tiling.max_overlap());
+        let start = max_overlap / 2 + (node - (1 << halvings)) * len;
+        let overlap = len.min(max_overlap);
+        let spectrum = &mut self.spectrum[..len];
+        self.mdct.forward(
+            self.samples,
+            Span {
+                start,
+                len,
+                left_overlap: overlap,
+                right_overlap: overlap,
+            },
+            spectrum,
+        );
+        vectorized(
+            #[inline(always)]
+            || {
+                if node == 1 {
+                    self.cost.adapt::<A>(spectrum, self.quietness);
+                }
+                self.cost.of::<A>(spectrum, halvings)
+            },
+        )
+    }
+}
+
+fn push_leaves(node: usize, splits: u64, partition: &mut Partition) {
+    if splits >> node & 1 == 1 {
+        push_leaves(2 * node, splits, partition);
+        push_leaves(2 * node + 1, splits, partition);
+    } else {
+        partition.push(Block {
+            length: node.ilog2() as u8,
+            right_overlap: 0,
+        });
+    }
+}

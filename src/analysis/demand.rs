@@ -1,0 +1,88 @@
+//! A quick estimate of the bits that some audio takes at any coarseness.
+//!
+//! Coarseness scales all steps alike, so one histogram of magnitudes over steps answers for all.
+
+use crate::dsp::Kernels;
+use crate::dsp::math::{exp2_q8, log2_q8};
+
+/// The coarseness at which the histogram is taken: low enough to resolve the finest.
+pub(crate) const MEASURED_AT: i32 = -5 << 8;
+/// Every this many bins, one is counted.
+const STRIDE: usize = 4;
+/// Half octaves of a Q8 magnitude.
+const CELLS: usize = 48;
+/// What a band's level and angle are taken to cost.
+const BAND_BITS: u64 = 2;
+
+/// A coefficient's Q8 bits, by its level over the step in 16ths of an octave from −4 to +4.
+const BITS_Q8: [u16; 129] = {
+    let mut table = [0; 129];
+    let mut index = 0;
+    while index < table.len() {
+        // ½·log₂(1 + 10x²), less what the dead zone saves on small values.
+        let power_q8 = exp2_q8(32 * index as i32) as u64;
+        let kept_q8 = 10 * power_q8 * power_q8 / (power_q8 + 24);
+        table[index] = ((log2_q8(256 + kept_q8) - (8 << 8)) / 2) as u16;
+        index += 1;
+    }
+    table
+};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Demand {
+    /// Counts of bins, in Q4 so that small ones can be averaged.
+    counts_q4: [u32; CELLS],
+    bands_q4: u32,
+}
+
+impl Default for Demand {
+    fn default() -> Self {
+        Self {
+            counts_q4: [0; CELLS],
+            bands_q4: 0,
+        }
+    }
+}
+
+impl Demand {
+    /// Counts a band whose step at [`MEASURED_AT`] is `step`.
+    #[inline(always)]
+    pub fn count<A: Kernels>(&mut self, bins: &[A::Sample], step: i32, scratch: &mut [i32]) {
+        let scratch = &mut scratch[..bins.len()];
+        A::to_steps(bins, step, scratch);
+        for values in scratch.chunks_exact(STRIDE) {
+            let size = values[1].unsigned_abs() | 2;
+            let octave = size.ilog2();
+            self.counts_q4[(2 * octave + (size >> (octave - 1) & 1)) as usize % CELLS] +=
+                (STRIDE as u32) << 4;
+        }
+        self.bands_q4 += 1 << 4;
+    }
+
+    /// Becomes `own_q8` parts of itself and `other_q8` parts of `other`.
+    pub fn blend(&mut self, own_q8: u64, other: &Self, other_q8: u64) {
+        let blend = |own: &mut u32, other: u32| {
+            *own = ((u64::from(*own) * own_q8 + u64::from(other) * other_q8 + 128) >> 8) as u32
+        };
+        self.counts_q4
+            .iter_mut()
+            .zip(other.counts_q4)
+            .for_each(|(own, other)| blend(own, other));
+        blend(&mut self.bands_q4, other.bands_q4);
+    }
+
+    /// The estimate, which falls as `coarseness` rises.
+    pub fn bits(&self, coarseness: i32) -> u64 {
+        let mut sum_q12 = (BAND_BITS * u64::from(self.bands_q4)) << 8;
+        // The lowest cell holds the zeros.
+        for (cell, &count_q4) in self.counts_q4.iter().enumerate().skip(3) {
+            let position =
+                (cell as i32 * 128 + 80 - (8 << 8) - (coarseness - MEASURED_AT) + (4 << 8)).max(0);
+            let index = (position as usize / 16).min(127);
+            let (low, high) = (i32::from(BITS_Q8[index]), i32::from(BITS_Q8[index + 1]));
+            sum_q12 += u64::from(count_q4)
+                * (low + (((high - low) * (position - 16 * index as i32)) >> 4)) as u64;
+        }
+        sum_q12 >> 12
+    }
+}

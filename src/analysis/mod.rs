@@ -1,0 +1,10 @@
+//! Choices that only the encoder makes. A better one needs no change to the format.
+
+pub(crate) mod bandwidth;
+mod block_cost;
+pub(crate) mod blocks;
+pub(crate) mod demand;
+pub(crate) mod levels;
+pub(crate) mod loudness;
+pub(crate) mod stereo;
+mod tuning;

@@ -1,0 +1,32 @@
+//! The encoder's tuned constants. Levels and factors are Q8, and an array of 11 is a curve over
+//! [`crate::bands::tuning::KNOTS_HZ`].
+
+// Block choice.
+
+/// Coefficients below this level are taken to cost nothing. A lower floor fears pre-echo more.
+pub(super) const BLOCK_FLOOR: [i32; 11] = [
+    -3400, -3400, -3400, -3400, -3400, -3400, -3400, -3400, -3400, -3400, -3400,
+];
+/// How far that floor follows the frame's own level in the same zone.
+pub(super) const BLOCK_FLOOR_SLOPE: i32 = 60;
+/// How much a bin counts. Hearing gives low ones more room each.
+pub(super) const BLOCK_WEIGHT: [i32; 11] = [400, 400, 400, 380, 340, 290, 250, 220, 180, 130, 60];
+/// The bits that each block's side information is taken to cost, for each number of halvings.
+pub(super) const BLOCK_BITS: [i32; 6] = [50, 45, 40, 35, 30, 25];
+
+// Stereo.
+
+/// The SNR that a band is assumed to get, as a level. It limits what a better angle can save.
+pub(super) const STEREO_SNR: [i32; 11] = [900, 900, 900, 800, 700, 600, 500, 400, 400, 400, 400];
+/// The share of an angle's estimated saving that is believed.
+pub(super) const STEREO_TRUST: i32 = 256;
+
+// Levels and bandwidth.
+
+/// Where a level's residual rounds up, when it is above and below the prediction. Less than a
+/// half saves bits and blurs the envelope.
+pub(super) const LEVEL_ROUNDING: [i32; 2] = [100, 100];
+/// A band is worth sending from this far above the step in quiet.
+pub(super) const AUDIBLE_FROM: i32 = -700;
+/// The bandwidth falls only once its top is this much weaker still, or it would flutter.
+pub(super) const BANDWIDTH_HYSTERESIS: i32 = 256;

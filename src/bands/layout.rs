@@ -1,0 +1,187 @@
+//! Bands, laid out in hertz for each block length, and the constants that belong to each.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::tuning;
+use crate::dsp::math::log2_q8;
+
+/// More bands than any block has.
+pub(crate) const MAX_BANDS: usize = 48;
+
+/// A band ends here, since most streams code nothing above it.
+const HEARING_LIMIT_HZ: usize = 20_000;
+
+/// Band edges are multiples of this, which suits vector instructions.
+const BIN_ALIGNMENT: usize = 4;
+
+/// The bins of a block that share a level, a step and a stereo angle.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Band {
+    start: u16,
+    end: u16,
+    /// The bands of the longest block that cover the same frequencies. Histories are kept on that
+    /// grid, so that they carry across a change of block length.
+    grid: [u8; 2],
+    pub centre_hz: i32,
+    /// log₂ of the number of bins, in Q8.
+    pub log2_width_q8: i32,
+    /// The distance from the band below, in Q8 octaves that shrink at low frequencies like hearing.
+    pub distance_q8: i32,
+    /// The curves in [`tuning`] at this band.
+    pub typical_level: i16,
+    pub level_step: i16,
+    pub step_at_typical: i16,
+    pub step_slope: i16,
+    pub step_in_quiet: i16,
+    pub empty_level: i16,
+    pub hole_level: i16,
+}
+
+impl Band {
+    #[inline(always)]
+    pub fn bins(&self) -> Range<usize> {
+        self.start.into()..self.end.into()
+    }
+
+    #[inline(always)]
+    pub fn grid(&self) -> Range<usize> {
+        self.grid[0].into()..self.grid[1].into()
+    }
+}
+
+/// The bands of one block length.
+#[derive(Clone, Debug)]
+pub(crate) struct Layout {
+    pub bands: Vec<Band>,
+    /// 0 for blocks over 30 ms, 1 for those over 7 ms, and 2 for the rest. It selects tables.
+    pub duration_class: usize,
+}
+
+impl Layout {
+    /// Lays out each of `lengths`, of which the first is the longest.
+    pub fn for_lengths(lengths: &[usize], sample_rate: u32, stand_alone: bool) -> Vec<Self> {
+        let new = |&len| Self::new(len, sample_rate as usize, stand_alone);
+        let mut layouts: Vec<_> = lengths.iter().map(new).collect();
+        let grid = layouts[0].bands.clone();
+        for (layout, len) in layouts.iter_mut().zip(lengths) {
+            let centres_below = |bin: u16| {
+                let below = |fine: &Band| {
+                    usize::from(fine.start + fine.end) * len < 2 * usize::from(bin) * lengths[0]
+                };
+                grid.partition_point(below)
+            };
+            for band in &mut layout.bands {
+                let first = centres_below(band.start).min(grid.len() - 1);
+                band.grid = [first as u8, centres_below(band.end).max(first + 1) as u8];
+            }
+        }
+        layouts
+    }
+
+    fn new(len: usize, sample_rate: usize, stand_alone: bool) -> Self {
+        let halvings_q8 = log2_q8(sample_rate as u64 * 4096) - log2_q8(len as u64 * 48_000);
+        let mut bands: Vec<Band> = Vec::new();
+        let (mut start, mut position_below) = (0, 0);
+        while start < len {
+            let end = band_end(start, len, sample_rate, stand_alone);
+            let centre_hz = ((start + end) as u64 * sample_rate as u64 / (4 * len as u64)) as i32;
+            let at = |curve: &[i32; 11]| interpolate(curve, centre_hz);
+            let log2_width_q8 = log2_q8((end - start) as u64);
+            let position = log2_q8(centre_hz as u64 + 230);
+            let level_step = at(&tuning::LEVEL_STEP)
+                + (((log2_width_q8 - (4 << 8)) * tuning::LEVEL_STEP_PER_WIDTH) >> 8)
+                + if stand_alone {
+                    tuning::LEVEL_STEP_ALONE
+                } else {
+                    0
+                };
+            let per_halving = at(&tuning::STEP_PER_HALVING)
+                + ((halvings_q8 * tuning::STEP_PER_HALVING_SQUARED) >> 10);
+            bands.push(Band {
+                start: start as u16,
+                end: end as u16,
+                grid: [0; 2],
+                centre_hz,
+                log2_width_q8,
+                distance_q8: position - position_below,
+                typical_level: at(&tuning::TYPICAL_LEVEL) as i16,
+                level_step: level_step.max(48) as i16,
+                step_at_typical: (at(&tuning::STEP_AT_TYPICAL) + ((halvings_q8 * per_halving) >> 8))
+                    as i16,
+                step_slope: at(&tuning::STEP_SLOPE) as i16,
+                step_in_quiet: at(&tuning::STEP_IN_QUIET) as i16,
+                empty_level: at(&tuning::EMPTY_BAND_LEVEL) as i16,
+                hole_level: at(&tuning::HOLE_LEVEL_BY_FREQUENCY) as i16,
+            });
+            (start, position_below) = (end, position);
+        }
+        bands.shrink_to_fit();
+        let longer_than_ms = |ms: usize| len * 1000 > ms * sample_rate;
+        Self {
+            bands,
+            duration_class: usize::from(!longer_than_ms(30)) + usize::from(!longer_than_ms(7)),
+        }
+    }
+}
+
+/// Where the band that starts at bin `start` ends.
+fn band_end(start: usize, len: usize, sample_rate: usize, stand_alone: bool) -> usize {
+    let bins_q8 = |hz: usize| (hz as u64 * len as u64 * 512 / sample_rate as u64) as usize;
+    let aligned = |bins_q8: usize| (bins_q8 / BIN_ALIGNMENT + 128) / 256 * BIN_ALIGNMENT;
+    let start_hz = (start as u64 * sample_rate as u64 / (2 * len as u64)) as usize;
+    let audible = aligned(bins_q8(HEARING_LIMIT_HZ)).min(len);
+    let (width_hz, limit) = if start < audible {
+        (
+            interpolate(&tuning::BAND_WIDTH_HZ, start_hz as i32) as usize,
+            audible,
+        )
+    } else {
+        (start_hz / 3, len)
+    };
+    let extra_q8 = tuning::BAND_EXTRA_BINS_Q8[usize::from(stand_alone)] as usize;
+    let width = aligned(bins_q8(width_hz) + extra_q8).max(BIN_ALIGNMENT);
+    // Less than half a band before the limit joins this one.
+    if start + width + width / 2 > limit {
+        limit
+    } else {
+        start + width
+    }
+}
+
+/// A curve's value at a frequency: straight between the knots, and level beyond them.
+pub(crate) fn interpolate(curve: &[i32; 11], hz: i32) -> i32 {
+    let knots = &tuning::KNOTS_HZ;
+    let upper = knots
+        .partition_point(|&knot| knot < hz)
+        .clamp(1, knots.len() - 1);
+    let (low, high) = (knots[upper - 1], knots[upper]);
+    curve[upper - 1]
+        + (curve[upper] - curve[upper - 1]) * (hz.clamp(low, high) - low) / (high - low)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bands_tile_every_block_at_every_rate() {
+        for sample_rate in [8000, 11_025, 44_100, 48_000, 96_000, 192_000] {
+            for lengths in [&[16384, 4096, 512][..], &[480, 240, 120], &[32, 8]] {
+                let layouts = Layout::for_lengths(lengths, sample_rate, false);
+                for (layout, &len) in layouts.iter().zip(lengths) {
+                    assert!(layout.bands.len() < MAX_BANDS);
+                    let mut next = 0;
+                    for band in &layout.bands {
+                        assert!(band.bins().start == next && !band.bins().is_empty());
+                        assert!(
+                            !band.grid().is_empty() && band.grid().end <= layouts[0].bands.len()
+                        );
+                        next = band.bins().end;
+                    }
+                    assert_eq!(next, len);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! From quantized values back to a spectrum, with noise where the quantizer left nothing.
+//!
+//! The noise has a constant magnitude and random signs, so a band's energy is exact and steady.
+
+use super::energy::SILENT;
+use super::layout::Band;
+use super::tuning;
+use crate::dsp::Kernels;
+use crate::dsp::math::{exp2_q8, log2_q8};
+
+/// From this level over the step, a band needs no help.
+const WELL_CODED: i32 = 1 << 8;
+const ONE_STEP_Q8: i32 = 1 << 8;
+
+/// Random signs. Each depends only on the seed and a counter, so they can be made in parallel.
+pub(crate) struct Noise {
+    counter: u32,
+}
+
+impl Noise {
+    /// The seed comes from the packet, so a decoder that starts anywhere makes the same noise.
+    pub fn new(packet: &[u8]) -> Self {
+        let mix = |seed: u32, &byte: &u8| seed.wrapping_mul(0x0100_0193).wrapping_add(byte.into());
+        Self {
+            counter: packet.iter().take(16).fold(packet.len() as u32, mix),
+        }
+    }
+
+    /// Gives each zero the magnitude `size`.
+    #[inline(always)]
+    fn fill(&mut self, values: &mut [i32], size: i32) {
+        const STRIDE: u32 = 0x9e37_79b9;
+        let mut counter = self.counter;
+        for value in values {
+            counter = counter.wrapping_add(STRIDE);
+            let sign = (counter ^ counter >> 15).wrapping_mul(0x2c1b_3c6d) as i32 >> 31;
+            *value = if *value == 0 {
+                (size ^ sign) - sign
+            } else {
+                *value
+            };
+        }
+        self.counter = counter;
+    }
+}
+
+/// A curve of [`tuning`] at a band's level over its step.
+#[inline(always)]
+fn at(curve: &[i32; 5], level: i32) -> i32 {
+    let position = (level + (3 << 8)).clamp(0, (4 << 8) - 1);
+    let index = (position >> 8) as usize;
+    curve[index] + (((curve[index + 1] - curve[index]) * (position & 255)) >> 8)
+}
+
+/// Scales one band's `values`, in Q8 steps, into its bins of the spectrum. Overwrites them.
+#[inline(always)]
+pub(crate) fn reconstruct<A: Kernels>(
+    band: &Band,
+    level: i32,
+    step: i32,
+    values: &mut [i32],
+    noise: &mut Noise,
+    bins: &mut [A::Sample],
+) {
+    if level <= SILENT {
+        return bins.fill(A::Sample::default());
+    }
+    let over_step = level - step;
+    if over_step >= WELL_CODED {
+        return A::from_steps(values, step, bins);
+    }
+    let (mut energy_q8, mut zeros) = (0u32, 0u32);
+    for value in values.iter() {
+        let size_q4 = (value.unsigned_abs().min(32 << 8) + 15) >> 4;
+        energy_q8 = energy_q8.wrapping_add(size_q4 * size_q4);
+        zeros += u32::from(size_q4 == 0);
+    }
+    if energy_q8 == 0 {
+        noise.fill(values, ONE_STEP_Q8);
+        return A::from_steps(values, level + i32::from(band.empty_level), bins);
+    }
+
+    let log2_wanted_q8 = 2 * over_step + band.log2_width_q8 + (8 << 8);
+    let missing_q8 = exp2_q8(log2_wanted_q8).saturating_sub(energy_q8);
+    let mut total_q8 = u64::from(energy_q8);
+    if missing_q8 > 0 && zeros > 0 {
+        let enough = (log2_q8(missing_q8.into()) - log2_q8(zeros.into()) - (8 << 8)) >> 1;
+        let limit = at(&tuning::HOLE_LEVEL, over_step) + i32::from(band.hole_level);
+        let size_q8 = exp2_q8((enough + tuning::HOLE_SHARE).min(limit) + (8 << 8));
+        noise.fill(values, size_q8 as i32);
+        total_q8 += u64::from((size_q8 * size_q8 * zeros) >> 8);
+    }
+    let shortfall = ((log2_wanted_q8 - log2_q8(total_q8)) >> 1).clamp(-2 << 8, 2 << 8);
+    let gain = ((shortfall * at(&tuning::LEVEL_TRUST, over_step)) >> 8)
+        + at(&tuning::RESTORING_GAIN, over_step);
+    A::from_steps(values, step + gain, bins);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bands::energy::measure;
+    use crate::bands::layout::Layout;
+    use crate::dsp::Fixed;
+
+    #[test]
+    fn an_empty_band_is_filled_to_its_level() {
+        let band = *Layout::for_lengths(&[512], 48_000, false)[0]
+            .bands
+            .last()
+            .unwrap();
+        let (mut values, mut spectrum) = (vec![0; band.bins().len()], [0; 512]);
+        reconstruct::<Fixed>(
+            &band,
+            -2000,
+            0,
+            &mut values,
+            &mut Noise::new(&[1]),
+            &mut spectrum[band.bins()],
+        );
+        assert!((measure::<Fixed>(&[band], &spectrum)[0] + 2000 - band.empty_level).abs() <= 1);
+    }
+
+    #[test]
+    fn the_noise_is_white() {
+        let mut signs = vec![0; 1 << 16];
+        Noise::new(b"any packet").fill(&mut signs, 1);
+        assert!(signs.iter().sum::<i32>().abs() < 1100);
+        for lag in 1..100 {
+            let correlation: i32 = signs.iter().zip(&signs[lag..]).map(|(a, b)| a * b).sum();
+            assert!(correlation.abs() < 1100, "{correlation} at lag {lag}");
+        }
+    }
+}

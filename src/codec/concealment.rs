@@ -1,0 +1,1 @@
+//! What to play in place of a lost packet.

@@ -1,0 +1,105 @@
+//! Elements: the pairs and single channels that are coded together.
+
+use alloc::vec::Vec;
+
+use super::Format;
+use super::config::MAX_CHANNELS;
+
+/// Mask bits of loudspeakers that face each other: front, back, front of centre, side, top front
+/// and top back.
+const PAIRS: [[u32; 2]; 6] = [[0, 1], [4, 5], [6, 7], [9, 10], [12, 14], [15, 17]];
+const LOW_FREQUENCY: u32 = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Element {
+    channels: [usize; 2],
+    count: usize,
+    /// Whether this is the effects channel of a surround layout.
+    pub is_low_frequency: bool,
+}
+
+impl Element {
+    /// One or two channel numbers.
+    pub fn channels(&self) -> &[usize] {
+        &self.channels[..self.count]
+    }
+
+    pub fn is_pair(&self) -> bool {
+        self.count == 2
+    }
+
+    pub fn has_low_frequency(format: Format) -> bool {
+        let mask = format.channel_mask();
+        format.channels() > 2
+            && mask >> LOW_FREQUENCY & 1 == 1
+            && ((mask % (1 << LOW_FREQUENCY)).count_ones() as usize) < format.channels()
+    }
+
+    /// A format's elements, in the order of their first channels.
+    ///
+    /// Two channels are always a pair. Channels that the mask does not name pair with the next.
+    pub fn all(format: Format) -> Vec<Self> {
+        let (count, mask) = (
+            format.channels(),
+            if format.channels() > 2 {
+                format.channel_mask()
+            } else {
+                0
+            },
+        );
+        let channel_of = |bit: u32| {
+            Some((mask & ((1 << bit) - 1)).count_ones() as usize)
+                .filter(|&channel| mask >> bit & 1 == 1 && channel < count)
+        };
+        let mut taken = [false; MAX_CHANNELS];
+        let mut elements = Vec::with_capacity(count);
+        for channel in 0..count {
+            if taken[channel] {
+                continue;
+            }
+            let partner = if channel < mask.count_ones() as usize {
+                PAIRS
+                    .iter()
+                    .find(|pair| channel_of(pair[0]) == Some(channel))
+                    .and_then(|pair| channel_of(pair[1]))
+            } else {
+                Some(channel + 1).filter(|&next| next < count)
+            };
+            taken[partner.unwrap_or(channel)] = true;
+            elements.push(Self {
+                channels: [channel, partner.unwrap_or(channel)],
+                count: 1 + usize::from(partner.is_some()),
+                is_low_frequency: channel_of(LOW_FREQUENCY) == Some(channel),
+            });
+        }
+        elements
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn layout(channels: usize, mask: u32) -> Vec<Vec<usize>> {
+        let format = Format::new(48_000, channels)
+            .unwrap()
+            .with_channel_mask(mask);
+        Element::all(format)
+            .iter()
+            .map(|element| element.channels().to_vec())
+            .collect()
+    }
+
+    #[test]
+    fn loudspeakers_that_face_each_other_are_paired() {
+        assert_eq!(layout(6, 0x60f), [vec![0, 1], vec![2], vec![3], vec![4, 5]]);
+        assert_eq!(layout(3, 0x7000), [vec![0, 2], vec![1]]);
+    }
+
+    #[test]
+    fn a_mask_that_does_not_fit_still_covers_every_channel_once() {
+        assert_eq!(layout(5, 0), [vec![0, 1], vec![2, 3], vec![4]]);
+        assert_eq!(layout(4, 0x4), [vec![0], vec![1, 2], vec![3]]);
+        assert_eq!(layout(5, u32::MAX), [vec![0, 1], vec![2], vec![3], vec![4]]);
+    }
+}

@@ -1,0 +1,63 @@
+//! Packing a frame into a given number of bytes.
+
+use super::Effort;
+use super::encoder::Encoder;
+use super::frame::Frame;
+use super::header::{COARSENESS_UNIT, COARSEST};
+use super::rate::{Bracket, Calibration};
+use crate::analysis::demand::Demand;
+use crate::dsp::Kernels;
+
+/// Packs `frame` at `coarseness`, or as much coarser as the buffer needs. Gives the length.
+pub(crate) fn pack_within<A: Kernels>(
+    encoder: &mut Encoder<A>,
+    frame: &Frame<A::Sample>,
+    mut coarseness: i32,
+    packet: &mut [u8],
+) -> usize {
+    loop {
+        let len = encoder.pack(frame, coarseness, packet, 1).div_ceil(8);
+        if len <= packet.len() {
+            return len;
+        }
+        let excess_sixteenths = ((len - packet.len()) * 16 / len) as i32;
+        coarseness = (coarseness + (2 + 3 * excess_sixteenths) * COARSENESS_UNIT).min(COARSEST);
+    }
+}
+
+/// Fills all of `packet` with `frame`, as finely as a few trials can find. `spare` is as long.
+pub(crate) fn pack_exactly<A: Kernels>(
+    encoder: &mut Encoder<A>,
+    frame: &Frame<A::Sample>,
+    demand: &Demand,
+    calibration: &mut Calibration,
+    effort: Effort,
+    packet: &mut [u8],
+    spare: &mut [u8],
+) {
+    let room = 8 * packet.len();
+    // The trials after which any fit will do, and the waste that ends the search before that.
+    let (patience, waste) = match effort {
+        Effort::Fast => (1, room),
+        Effort::Default => (3, room / 40),
+        _ => (12, 0),
+    };
+    // Zeros are a silent frame, which always fits.
+    packet.fill(0);
+    let mut bracket = Bracket::new(COARSENESS_UNIT);
+    let (mut trials, mut fits) = (0, false);
+    while let Some(coarseness) = bracket.next(calibration.solve(demand, (room + room / 100) as i64))
+    {
+        let bits = encoder.pack(frame, coarseness, spare, packet.len());
+        calibration.learn(demand, coarseness, bits as u64);
+        bracket.record(coarseness, bits > room);
+        trials += 1;
+        if bits <= room {
+            packet.copy_from_slice(spare);
+            fits = true;
+        }
+        if (room - waste..=room).contains(&bits) || fits && trials >= patience {
+            break;
+        }
+    }
+}

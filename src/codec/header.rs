@@ -1,0 +1,78 @@
+//! The start of a packet: what kind of frame it holds, and at what resolution.
+
+use crate::analysis::loudness::MAX_QUIETNESS_OCTAVES;
+use crate::bands::allocation::Resolution;
+use crate::entropy::model::{SymbolTable, trained};
+use crate::entropy::packet::{Coder, Corrupt};
+
+/// The least coarseness.
+pub(crate) const FINEST: i32 = -10 << 8;
+/// Coarseness is coded in units of this level, 0.38 dB.
+pub(crate) const COARSENESS_UNIT: i32 = 16;
+/// The greatest coarseness.
+pub(crate) const COARSEST: i32 = FINEST + 255 * COARSENESS_UNIT;
+
+/// The [`Kind`]. Rows: whether the stream's packets stand alone.
+static KIND: SymbolTable = trained!(SymbolTable, "frame-kind");
+/// Rows: the upper four bits of the coarseness; the quietness in octaves; and the change of the
+/// coarseness plus 7, or an escape to the other two.
+static RESOLUTION: SymbolTable = trained!(SymbolTable, "frame-resolution");
+const ESCAPE: usize = 15;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// Nothing follows. A packet of zeros reads as this.
+    Silent,
+    /// Prediction starts afresh.
+    Independent,
+    /// Predicted from the frame before.
+    Dependent,
+}
+
+impl Kind {
+    pub fn code(self, coder: &mut impl Coder, stand_alone: bool) -> Result<Self, Corrupt> {
+        match coder.symbol(&KIND, stand_alone.into(), self as usize) {
+            0 => Ok(Self::Silent),
+            1 => Ok(Self::Independent),
+            2 if !stand_alone => Ok(Self::Dependent),
+            _ => Err(Corrupt),
+        }
+    }
+}
+
+/// Writes or reads a frame's resolution. A dependent frame has that of the `previous` one.
+pub(crate) fn code_resolution(
+    coder: &mut impl Coder,
+    wanted: Resolution,
+    previous: Option<Resolution>,
+) -> Result<Resolution, Corrupt> {
+    if let Some(previous) = previous {
+        let change = (wanted.coarseness - previous.coarseness) / COARSENESS_UNIT;
+        let is_near = change.abs() <= 7 && wanted.quietness == previous.quietness;
+        if let symbol @ ..ESCAPE = coder.symbol(
+            &RESOLUTION,
+            2,
+            if is_near {
+                (change + 7) as usize
+            } else {
+                ESCAPE
+            },
+        ) {
+            let coarseness = previous.coarseness + (symbol as i32 - 7) * COARSENESS_UNIT;
+            return Ok(Resolution {
+                coarseness: coarseness.clamp(FINEST, COARSEST),
+                ..previous
+            });
+        }
+    }
+    let units = ((wanted.coarseness - FINEST) / COARSENESS_UNIT) as u32;
+    let units = (coder.symbol(&RESOLUTION, 0, units as usize >> 4) as i32) << 4
+        | coder.bits(units & 15, 4) as i32;
+    match coder.symbol(&RESOLUTION, 1, wanted.quietness as usize >> 8) as i32 {
+        octaves @ ..=MAX_QUIETNESS_OCTAVES => Ok(Resolution {
+            coarseness: FINEST + units * COARSENESS_UNIT,
+            quietness: octaves << 8,
+        }),
+        _ => Err(Corrupt),
+    }
+}

@@ -1,0 +1,101 @@
+//! Packets in, frames of audio out, into the caller's buffers.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::decoder::{BitUsage, Decoder};
+use super::{Arithmetic, Error, Pcm, StreamInfo};
+use crate::dsp::vectorized;
+
+/// Decodes one packet at a time. It allocates only when it is made.
+pub struct PacketDecoder<A: Arithmetic> {
+    info: StreamInfo,
+    decoder: Decoder<A>,
+    /// For each channel, the frame that is being summed and the overlap after it.
+    planes: Vec<Vec<A::Sample>>,
+    /// For each channel, the overlap that the frames so far have left.
+    tails: Vec<Vec<A::Sample>>,
+}
+
+impl<A: Arithmetic> PacketDecoder<A> {
+    /// A decoder for the stream that `info` describes.
+    pub fn new(info: &StreamInfo) -> Self {
+        let decoder = Decoder::new(info);
+        let overlap = decoder.tiling.max_overlap();
+        let zeros = |len| {
+            (0..info.format().channels())
+                .map(|_| vec![A::Sample::default(); len])
+                .collect()
+        };
+        Self {
+            info: *info,
+            decoder,
+            planes: zeros(info.frame_len() + overlap),
+            tails: zeros(overlap),
+        }
+    }
+
+    /// The stream's parameters.
+    pub fn info(&self) -> &StreamInfo {
+        &self.info
+    }
+
+    /// Decodes a packet into `pcm`, which holds one frame of all channels, interleaved.
+    ///
+    /// # Errors
+    /// If `pcm` has another length, or the packet is damaged or depends on a missing one. Nothing
+    /// is written then, and [`Self::conceal`] should stand in.
+    pub fn decode<P: Pcm>(&mut self, packet: &[u8], pcm: &mut [P]) -> Result<(), Error> {
+        self.begin(pcm)?;
+        self.decoder.decode(packet, &mut self.planes)?;
+        self.emit(pcm);
+        Ok(())
+    }
+
+    /// Makes up a frame in place of a packet that was lost or refused.
+    ///
+    /// # Errors
+    /// If `pcm` does not hold exactly one frame.
+    pub fn conceal<P: Pcm>(&mut self, pcm: &mut [P]) -> Result<(), Error> {
+        self.finish(pcm)
+    }
+
+    /// Gives one more frame, in which the last packet's overlap fades out, and starts afresh.
+    ///
+    /// # Errors
+    /// If `pcm` does not hold exactly one frame.
+    pub fn finish<P: Pcm>(&mut self, pcm: &mut [P]) -> Result<(), Error> {
+        self.begin(pcm)?;
+        self.decoder.reset();
+        self.emit(pcm);
+        Ok(())
+    }
+
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    pub(crate) fn bit_usage(&self) -> BitUsage {
+        self.decoder.usage
+    }
+
+    fn begin<P>(&mut self, pcm: &[P]) -> Result<(), Error> {
+        let len = self.info.frame_len() * self.planes.len();
+        if pcm.len() != len {
+            return Err(Error::FrameLength(len));
+        }
+        for (plane, tail) in self.planes.iter_mut().zip(&self.tails) {
+            let (overlap, rest) = plane.split_at_mut(tail.len());
+            overlap.copy_from_slice(tail);
+            rest.fill(A::Sample::default());
+        }
+        Ok(())
+    }
+
+    fn emit<P: Pcm>(&mut self, pcm: &mut [P]) {
+        vectorized(
+            #[inline(always)]
+            || crate::dsp::interleave::<A, P>(&self.planes, pcm),
+        );
+        for (plane, tail) in self.planes.iter().zip(&mut self.tails) {
+            tail.copy_from_slice(&plane[self.info.frame_len()..]);
+        }
+    }
+}

@@ -1,0 +1,313 @@
+//! The stream's header: all that a decoder must know before the first packet.
+
+use super::{BackEnd, Error, Format, Settings};
+use crate::bands::blocks::{MAX_DEPTH, Tiling};
+
+const VERSION: u8 = 1;
+const MIN_DELAY_US: u32 = 5000;
+const MAX_FRAME_LEN: usize = 16384;
+/// No group holds more samples than this, of all channels together, which bounds memory.
+const MAX_GROUP_SAMPLES: usize = 1 << 20;
+/// The encoder's groups last about two seconds, or less where that would exceed this.
+const GROUP_SAMPLES: usize = 400_000;
+
+const FIXED_OVERLAP: u16 = 1;
+const STAND_ALONE: u16 = 2;
+const CBR: u16 = 4;
+
+/// The parameters that a stream keeps from start to end.
+///
+/// An encoder gives them, and a decoder needs them: send [`StreamInfo::to_bytes`] once, or build
+/// them at both ends from the same settings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct StreamInfo {
+    format: Format,
+    back_end: BackEnd,
+    flags: u16,
+    frame_len: u16,
+    max_overlap: u16,
+    depth: u8,
+    group_frames: u16,
+}
+
+/// Whether the transforms take this length.
+fn is_transform_length(len: usize) -> bool {
+    // A divisor of this has no prime factor above 5.
+    const SMOOTH: u64 = (1 << 14) * 3u64.pow(8) * 5u64.pow(6);
+    len >= 8 && len.is_multiple_of(4) && SMOOTH.is_multiple_of(len as u64)
+}
+
+/// The frame length, overlap and depth that keep frame plus overlap within `delay` samples.
+fn low_delay_shape(delay: usize, sample_rate: u32) -> (usize, usize, usize) {
+    let longest =
+        (delay * super::tuning::FRAME_SHARE as usize / 256).min(sample_rate as usize / 23);
+    let frame_len = (8..=longest)
+        .rfind(|&len| len.is_multiple_of(8) && is_transform_length(len))
+        .unwrap_or(8);
+    let overlap = (delay - frame_len).min(frame_len / 2) & !1;
+    let fits =
+        |depth: &usize| frame_len >> depth >= overlap && frame_len.is_multiple_of(4 << depth);
+    (frame_len, overlap, (0..=MAX_DEPTH).rfind(fits).unwrap_or(0))
+}
+
+impl StreamInfo {
+    /// The first bytes of a header.
+    pub const MAGIC: [u8; 8] = *b"Lapwing\0";
+
+    /// The parameters that an encoder with these settings uses.
+    ///
+    /// # Errors
+    /// If the bound on the delay is below 5 ms.
+    pub fn new(format: Format, settings: &Settings) -> Result<Self, Error> {
+        let sample_rate = format.sample_rate();
+        let (mut flags, (frame_len, max_overlap, depth)) = match settings.max_delay_us {
+            Some(..MIN_DELAY_US) => return Err(Error::Delay),
+            Some(delay_us) => {
+                let delay = u64::from(delay_us.min(1_000_000)) * u64::from(sample_rate) / 1_000_000;
+                (
+                    FIXED_OVERLAP | STAND_ALONE,
+                    low_delay_shape(delay as usize, sample_rate),
+                )
+            }
+            None => {
+                // The power of two that lasts nearest to 90 ms.
+                let frame_len = (sample_rate as usize / 16).next_power_of_two();
+                (0, (frame_len, frame_len, MAX_DEPTH))
+            }
+        };
+        if settings.cbr {
+            flags |= CBR | STAND_ALONE;
+        }
+        let group_samples = (sample_rate as usize * 21 / 10).min(GROUP_SAMPLES / format.channels());
+        Ok(Self {
+            format,
+            back_end: settings.back_end,
+            flags,
+            frame_len: frame_len as u16,
+            max_overlap: max_overlap as u16,
+            depth: depth as u8,
+            group_frames: (group_samples / frame_len) as u16,
+        })
+    }
+
+    /// The header, as it is stored.
+    pub fn to_bytes(&self) -> alloc::vec::Vec<u8> {
+        [
+            &Self::MAGIC[..],
+            &[
+                VERSION,
+                self.back_end.id,
+                self.format.channels() as u8,
+                self.depth,
+            ],
+            &self.format.sample_rate().to_le_bytes(),
+            &self.format.channel_mask().to_le_bytes(),
+            &self.flags.to_le_bytes(),
+            &self.frame_len.to_le_bytes(),
+            &self.max_overlap.to_le_bytes(),
+            &self.group_frames.to_le_bytes(),
+        ]
+        .concat()
+    }
+
+    /// Reads a header. Bytes after the known fields are ignored.
+    ///
+    /// # Errors
+    /// If it is damaged, exceeds a limit, or needs a later decoder.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        let fields = bytes.strip_prefix(&Self::MAGIC).ok_or(Error::Header)?;
+        if let Some(&version) = fields.first().filter(|&&version| version > VERSION) {
+            return Err(Error::NewerVersion(version));
+        }
+        let Some(fields @ &[VERSION, id, channels, depth, ..]) = fields.first_chunk::<20>() else {
+            return Err(Error::Header);
+        };
+        let short = |at: usize| u16::from_le_bytes([fields[at], fields[at + 1]]);
+        let long = |at: usize| u32::from(short(at)) | u32::from(short(at + 2)) << 16;
+        let flags = short(12);
+        if let unknown @ 1.. = flags & !(FIXED_OVERLAP | STAND_ALONE | CBR) {
+            return Err(Error::NewerTool(unknown.trailing_zeros() as u8));
+        }
+        let info = Self {
+            back_end: *BackEnd::all()
+                .iter()
+                .find(|known| known.id == id)
+                .ok_or(Error::NewerBackEnd(id))?,
+            format: Format::new(long(4), channels.into())?.with_channel_mask(long(8)),
+            flags,
+            frame_len: short(14),
+            max_overlap: short(16),
+            depth,
+            group_frames: short(18),
+        };
+        if info.is_consistent() {
+            Ok(info)
+        } else {
+            Err(Error::Header)
+        }
+    }
+
+    fn is_consistent(&self) -> bool {
+        let (frame_len, overlap, depth) = (
+            self.frame_len(),
+            usize::from(self.max_overlap),
+            usize::from(self.depth),
+        );
+        let blocks_fit = depth <= MAX_DEPTH
+            && frame_len.is_multiple_of(1 << depth)
+            && is_transform_length(frame_len >> depth);
+        let overlaps_fit = || match self.flags & FIXED_OVERLAP {
+            0 => overlap == frame_len,
+            _ => overlap.is_multiple_of(2) && overlap <= frame_len >> depth,
+        };
+        // Frames of at most 128 ms bound the audio that one small packet stands for.
+        frame_len <= MAX_FRAME_LEN.min(self.format.sample_rate() as usize * 16 / 125)
+            && blocks_fit
+            && overlaps_fit()
+            && (1..=MAX_GROUP_SAMPLES / (frame_len * self.format.channels()))
+                .contains(&self.group_frames())
+    }
+
+    /// The version of the format.
+    pub fn version(&self) -> u8 {
+        VERSION
+    }
+
+    /// The audio's sample rate and channels.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// The quantizer and its entropy code.
+    pub fn back_end(&self) -> BackEnd {
+        self.back_end
+    }
+
+    /// The samples of each channel in one packet.
+    pub fn frame_len(&self) -> usize {
+        self.frame_len.into()
+    }
+
+    /// The packets in a group. A group's first packet needs no earlier one.
+    pub fn group_frames(&self) -> usize {
+        self.group_frames.into()
+    }
+
+    /// Whether every packet can be decoded without the earlier ones.
+    pub fn packets_stand_alone(&self) -> bool {
+        self.flags & STAND_ALONE != 0
+    }
+
+    /// Whether the packets were made at a constant bit rate.
+    pub fn is_cbr(&self) -> bool {
+        self.flags & CBR != 0
+    }
+
+    /// The decoded samples of each channel that come before the input's first.
+    pub fn pre_skip(&self) -> usize {
+        usize::from(self.max_overlap) / if self.is_low_delay() { 1 } else { 2 }
+    }
+
+    /// The algorithmic delay in samples: a frame, and as far beyond it as its windows depend.
+    ///
+    /// Where no bound was set, rate control looks further ahead still.
+    pub fn delay_samples(&self) -> usize {
+        self.frame_len() * if self.is_low_delay() { 1 } else { 2 } + usize::from(self.max_overlap)
+    }
+
+    /// The bytes that a packet has at the most.
+    pub fn max_packet_len(&self) -> usize {
+        (4 * self.frame_len() + 16) * self.format.channels()
+    }
+
+    /// The packets that hold `samples` samples of each channel.
+    pub fn packets_for(&self, samples: u64) -> u64 {
+        if samples == 0 {
+            0
+        } else {
+            samples
+                .saturating_add(self.pre_skip() as u64)
+                .div_ceil(self.frame_len.into())
+        }
+    }
+
+    pub(crate) fn is_low_delay(&self) -> bool {
+        self.flags & FIXED_OVERLAP != 0
+    }
+
+    pub(crate) fn tiling(&self) -> Tiling {
+        let fixed_overlap = self.is_low_delay().then_some(self.max_overlap.into());
+        Tiling::new(
+            self.format.sample_rate(),
+            self.frame_len(),
+            self.depth.into(),
+            fixed_overlap,
+            self.packets_stand_alone(),
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn info(sample_rate: u32, channels: usize, max_delay_us: Option<u32>) -> StreamInfo {
+        let settings = Settings {
+            max_delay_us,
+            ..Settings::default()
+        };
+        StreamInfo::new(Format::new(sample_rate, channels).unwrap(), &settings).unwrap()
+    }
+
+    #[test]
+    fn every_header_reads_back_and_keeps_its_delay_bound() {
+        for sample_rate in (8000..=192_000)
+            .step_by(1025)
+            .chain([44_100, 48_000, 192_000])
+        {
+            for delay_us in [
+                None,
+                Some(5000),
+                Some(7500),
+                Some(12_345),
+                Some(40_000),
+                Some(u32::MAX),
+            ] {
+                for info in [1, 8].map(|channels| info(sample_rate, channels, delay_us)) {
+                    assert_eq!(StreamInfo::from_bytes(&info.to_bytes()), Ok(info));
+                    let actual_us =
+                        info.delay_samples() as u64 * 1_000_000 / u64::from(sample_rate);
+                    assert!(delay_us.is_none_or(|bound| actual_us <= bound.into()));
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn later_versions_back_ends_and_tools_are_refused_by_number() {
+        let with = |at: usize, byte: u8| {
+            let mut bytes = info(48_000, 2, None).to_bytes();
+            bytes[at] = byte;
+            StreamInfo::from_bytes(&bytes)
+        };
+        assert_eq!(with(8, 2), Err(Error::NewerVersion(2)));
+        assert_eq!(with(9, 200), Err(Error::NewerBackEnd(200)));
+        assert_eq!(with(21, 2), Err(Error::NewerTool(9)));
+    }
+
+    #[test]
+    fn any_header_that_is_accepted_can_be_laid_out() {
+        for (at, byte) in (8..28).flat_map(|at| (0..=255).map(move |byte| (at, byte))) {
+            let mut bytes = info(48_000, 2, Some(12_500)).to_bytes();
+            bytes[at] = byte;
+            if let Ok(info) = StreamInfo::from_bytes(&bytes) {
+                assert!(
+                    info.tiling()
+                        .layouts
+                        .iter()
+                        .all(|layout| !layout.bands.is_empty())
+                );
+            }
+        }
+    }
+}

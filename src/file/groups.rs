@@ -1,0 +1,127 @@
+//! Encoding a stream of any length: the choice between batches of groups and low-delay packets.
+
+mod batches;
+mod ending;
+mod group;
+
+use crate::codec::{Arithmetic, Error, Format, PacketEncoder, Settings, StreamInfo};
+use batches::Batches;
+
+/// What Ogg adds to each packet in Q8 bits, at a mean packet length of `len` bytes: lacing, and a
+/// share of a page header for each group or 255 lacing values.
+fn overhead_q8(info: &StreamInfo, len: u64) -> u64 {
+    let (frames, lacing) = (info.group_frames() as u64, 1 + len / 255);
+    (lacing << 11) + ((27 * (frames * lacing).div_ceil(255)) << 11) / frames
+}
+
+enum Mode<A: Arithmetic> {
+    Batches(Box<Batches<A>>),
+    /// Looking ahead would break the bound on the delay, so packets are made one by one.
+    LowDelay(Box<PacketEncoder<A>>),
+}
+
+/// Turns interleaved samples into packets. The bytes depend neither on how the input is cut up
+/// nor on the number of threads.
+pub(crate) struct GroupEncoder<A: Arithmetic> {
+    info: StreamInfo,
+    mode: Mode<A>,
+    /// Input that is not coded yet, after as much as coding looks back on.
+    pending: Vec<f32>,
+    /// The newest input, from which the end is continued.
+    recent: ending::Recent,
+    samples: u64,
+    packets: u64,
+}
+
+impl<A: Arithmetic> GroupEncoder<A> {
+    pub fn new(format: Format, settings: &Settings) -> Result<Self, Error> {
+        let info = StreamInfo::new(format, settings)?;
+        let target = crate::codec::rate::Target::new(settings.rate, format, settings.cbr)?;
+        let overhead_q8 = overhead_q8(&info, target.bits_per_frame_q8(&info, 0) >> 11);
+        let (mode, pending) = if info.is_low_delay() {
+            let mut encoder = PacketEncoder::new(format, settings)?;
+            encoder.allow_for_overhead(overhead_q8);
+            (Mode::LowDelay(Box::new(encoder)), Vec::new())
+        } else {
+            let batches = Batches::new(info, settings.effort, target, overhead_q8);
+            let pending = batches.empty_input();
+            (Mode::Batches(Box::new(batches)), pending)
+        };
+        Ok(Self {
+            info,
+            mode,
+            pending,
+            recent: ending::Recent::new(format),
+            samples: 0,
+            packets: 0,
+        })
+    }
+
+    pub fn info(&self) -> &StreamInfo {
+        &self.info
+    }
+
+    /// Takes whole frames of samples, and gives the packets that they complete.
+    pub fn push(&mut self, interleaved: &[f32]) -> Vec<Vec<u8>> {
+        self.samples += interleaved.len() as u64;
+        self.recent.push(interleaved);
+        self.take(interleaved)
+    }
+
+    /// Gives the remaining packets.
+    pub fn finish(mut self) -> Vec<Vec<u8>> {
+        let channels = self.info.format().channels();
+        let remaining =
+            (self.info.packets_for(self.samples / channels as u64) - self.packets) as usize;
+        self.pending.extend(self.recent.continuation());
+        match &mut self.mode {
+            Mode::Batches(batches) => batches.encode_last(&mut self.pending, remaining),
+            Mode::LowDelay(encoder) => {
+                self.pending
+                    .resize(remaining * self.info.frame_len() * channels, 0.0);
+                encode_frames(encoder, &mut self.pending)
+            }
+        }
+    }
+
+    fn take(&mut self, mut input: &[f32]) -> Vec<Vec<u8>> {
+        let mut packets = Vec::new();
+        match &mut self.mode {
+            Mode::LowDelay(encoder) => {
+                self.pending.extend_from_slice(input);
+                packets = encode_frames(encoder, &mut self.pending);
+            }
+            Mode::Batches(batches) => {
+                while let Some((part, rest)) =
+                    input.split_at_checked(batches.input_len() - self.pending.len())
+                {
+                    self.pending.extend_from_slice(part);
+                    packets.extend(batches.encode_next(&mut self.pending));
+                    input = rest;
+                }
+                self.pending.extend_from_slice(input);
+            }
+        }
+        self.packets += packets.len() as u64;
+        packets
+    }
+}
+
+/// Encodes and removes the whole frames in `input`.
+fn encode_frames<A: Arithmetic>(
+    encoder: &mut PacketEncoder<A>,
+    input: &mut Vec<f32>,
+) -> Vec<Vec<u8>> {
+    let info = *encoder.info();
+    let len = info.frame_len() * info.format().channels();
+    let mut buffer = vec![0; info.max_packet_len()];
+    let encode = |frame| {
+        let written = encoder
+            .encode(frame, &mut buffer)
+            .expect("the buffers have the lengths that the stream asks for");
+        buffer[..written].to_vec()
+    };
+    let packets: Vec<_> = input.chunks_exact(len).map(encode).collect();
+    input.drain(..packets.len() * len);
+    packets
+}

@@ -1,0 +1,209 @@
+//! Batches of groups: analysed in parallel, given one coarseness, and packed in parallel.
+//!
+//! One coarseness for a whole batch is what moves bits to the hard passages. A batch's size depends
+//! on the format alone, so the bytes do not depend on the number of threads.
+
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use super::group::{Group, Worker, margin};
+use crate::analysis::demand::Demand;
+use crate::analysis::loudness::Loudness;
+use crate::codec::rate::{Bracket, Calibration, Reservoir, Target, constant_len};
+use crate::codec::{Arithmetic, Effort, Float, StreamInfo};
+
+/// The most groups in a batch, and the most samples of all channels, which bounds memory.
+const MAX_GROUPS: usize = 8;
+const MAX_SAMPLES: usize = 1_600_000;
+/// Quality is held steady as if this many usual batches were to follow.
+const HORIZON: u64 = 4;
+/// In thousandths of all bits so far: how far the rate may stray by design, and by misjudgement
+/// before a batch is packed again.
+const ALLOWANCE: i64 = 12;
+const TOLERANCE: i64 = 24;
+/// The tolerance for a stream of one batch, where another try costs little.
+const SHORT_TOLERANCE: i64 = 10;
+/// About the bits of a file's headers.
+const HEADER_BITS: i64 = 8 * 130;
+
+pub(super) struct Batches<A: Arithmetic> {
+    info: StreamInfo,
+    effort: Effort,
+    target: Target,
+    budget_per_frame_q8: u64,
+    groups: Vec<Group<A>>,
+    idle: Mutex<Vec<Worker<A>>>,
+    loudness: Loudness,
+    calibration: Calibration,
+    reservoir: Reservoir,
+    frames_done: u64,
+}
+
+impl<A: Arithmetic> Batches<A> {
+    pub fn new(info: StreamInfo, effort: Effort, target: Target, overhead_q8: u64) -> Self {
+        let group_samples = info.group_frames() * info.frame_len() * info.format().channels();
+        let mut reservoir = Reservoir::default();
+        reservoir.debt = HEADER_BITS;
+        Self {
+            info,
+            effort,
+            target,
+            budget_per_frame_q8: target.bits_per_frame_q8(&info, overhead_q8),
+            groups: (0..(MAX_SAMPLES / group_samples).min(MAX_GROUPS))
+                .map(|_| Group::default())
+                .collect(),
+            idle: Mutex::default(),
+            loudness: Loudness::new(info.format().sample_rate(), info.frame_len()),
+            calibration: Calibration::default(),
+            reservoir,
+            frames_done: 0,
+        }
+    }
+
+    fn batch_frames(&self) -> usize {
+        self.groups.len() * self.info.group_frames()
+    }
+
+    /// The interleaved samples of `frames` frames with both margins.
+    fn len_of(&self, frames: usize) -> usize {
+        (frames * self.info.frame_len() + 2 * margin(&self.info)) * self.info.format().channels()
+    }
+
+    /// The input that [`Self::encode_next`] needs.
+    pub fn input_len(&self) -> usize {
+        self.len_of(self.batch_frames())
+    }
+
+    /// An input buffer that holds the silence before the stream.
+    pub fn empty_input(&self) -> Vec<f32> {
+        let mut input = Vec::with_capacity(self.len_of(self.batch_frames() + 4));
+        input.resize(self.len_of(0) / 2, 0.0);
+        input
+    }
+
+    /// Encodes a batch, and leaves in `input` what the next one needs.
+    pub fn encode_next(&mut self, input: &mut Vec<f32>) -> Vec<Vec<u8>> {
+        self.encode(input, self.batch_frames(), false)
+    }
+
+    /// Encodes the last `frames` frames.
+    pub fn encode_last(&mut self, input: &mut Vec<f32>, mut frames: usize) -> Vec<Vec<u8>> {
+        input.resize(self.len_of(frames), 0.0);
+        let mut packets = Vec::new();
+        while frames > 0 {
+            let count = frames.min(self.batch_frames());
+            frames -= count;
+            packets.extend(self.encode(input, count, frames == 0));
+        }
+        packets
+    }
+
+    fn encode(&mut self, input: &mut Vec<f32>, frames: usize, is_last: bool) -> Vec<Vec<u8>> {
+        let group_frames = self.info.group_frames();
+        let (margins, frame_samples) = (self.len_of(0), self.len_of(1) - self.len_of(0));
+        let own = input[margins / 2..]
+            .chunks_exact(frame_samples)
+            .take(frames);
+        let quietness = own
+            .map(|frame| self.loudness.observe::<Float>([frame].into_iter()))
+            .min()
+            .unwrap_or(0);
+
+        let (count, is_first) = (frames.div_ceil(group_frames), self.frames_done == 0);
+        self.in_parallel(count, |worker, index, group| {
+            let (first, end) = (index * group_frames, frames.min((index + 1) * group_frames));
+            let input = &input[first * frame_samples..end * frame_samples + margins];
+            worker.analyse(input, quietness, is_first && index == 0, group);
+        });
+        match self.target {
+            Target::Coarseness(coarseness) => drop(self.pack(count, coarseness)),
+            Target::BitsPerSecond(_) if self.info.is_cbr() => {
+                let len = constant_len(self.budget_per_frame_q8, &self.info);
+                self.in_parallel(count, |worker, _, group| worker.pack_constant(group, len));
+            }
+            Target::BitsPerSecond(_) => self.pack_to_rate(count, frames, is_last),
+        }
+        self.frames_done += frames as u64;
+        input.drain(..frames * frame_samples);
+        self.groups[..count]
+            .iter_mut()
+            .flat_map(|group| group.packets.drain(..))
+            .collect()
+    }
+
+    /// Packs the batch, and again for as long as the stream's mean rate is too far off.
+    fn pack_to_rate(&mut self, count: usize, frames: usize, is_last: bool) {
+        let mut demand = Demand::default();
+        self.groups[..count]
+            .iter()
+            .for_each(|group| demand.blend(256, &group.demand, 256));
+        let budget_of = |frames: u64| ((frames * self.budget_per_frame_q8) >> 8) as i64;
+        let (budget, total) = (
+            budget_of(frames as u64),
+            budget_of(self.frames_done + frames as u64),
+        );
+        let is_alone = is_last && self.frames_done == 0;
+        let tolerance = total * if is_alone { SHORT_TOLERANCE } else { TOLERANCE } / 1000;
+        let allowance = total * ALLOWANCE / 1000;
+        // A last, partial batch is no sample of what is usual, and nothing follows it.
+        let horizon = if is_last { 0 } else { HORIZON };
+
+        let mut bracket = Bracket::new(1);
+        let mut coarseness =
+            self.reservoir
+                .choose(&self.calibration, &demand, budget, horizon, allowance);
+        if is_last && !is_alone {
+            coarseness = self
+                .reservoir
+                .settle(&self.calibration, &demand, budget, allowance);
+        }
+        let bits = loop {
+            let bits = self.pack(count, coarseness);
+            self.calibration.learn(&demand, coarseness, bits as u64);
+            let debt = self.reservoir.debt + bits - budget;
+            bracket.record(coarseness, debt > 0);
+            let aim = if is_alone {
+                0
+            } else {
+                debt.clamp(-allowance, allowance)
+            };
+            match bracket.next(self.calibration.solve(&demand, bits - debt + aim)) {
+                Some(next) if debt.abs() > tolerance && (debt < 0 || bits > budget / 2) => {
+                    coarseness = next
+                }
+                _ => break bits,
+            }
+        };
+        self.reservoir
+            .record(&demand, coarseness, budget, bits, HORIZON);
+    }
+
+    /// Gives the bits of the first `count` groups.
+    fn pack(&mut self, count: usize, coarseness: i32) -> i64 {
+        self.in_parallel(count, |worker, _, group| worker.pack(group, coarseness));
+        self.groups[..count]
+            .iter()
+            .flat_map(|group| &group.packets)
+            .map(|packet| 8 * packet.len() as i64)
+            .sum()
+    }
+
+    fn in_parallel(
+        &mut self,
+        count: usize,
+        work: impl Fn(&mut Worker<A>, usize, &mut Group<A>) + Sync,
+    ) {
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        self.groups[..count]
+            .par_iter_mut()
+            .with_max_len(1)
+            .enumerate()
+            .for_each(|(index, group)| {
+                let spare = idle().pop();
+                let mut worker = spare.unwrap_or_else(|| Worker::new(self.info, self.effort));
+                work(&mut worker, index, group);
+                idle().push(worker);
+            });
+    }
+}

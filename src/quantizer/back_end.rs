@@ -1,0 +1,111 @@
+//! The table of back ends.
+
+use alloc::boxed::Box;
+use core::fmt;
+
+use super::shape::{Setup, ShapeCoder};
+use super::{scalar, trellis};
+
+/// A quantizer together with the entropy code of its output.
+///
+/// Each constant refers to its own code alone, so firmware that names one back end, and uses
+/// neither [`BackEnd::all`] nor [`BackEnd::find`], links no other.
+#[derive(Clone, Copy)]
+pub struct BackEnd {
+    /// The number in the stream's header.
+    pub(crate) id: u8,
+    quantizer: &'static str,
+    entropy: &'static str,
+    pub(crate) build: fn(&Setup) -> Box<dyn ShapeCoder>,
+}
+
+macro_rules! back_ends {
+    ($($name:ident = $id:literal, $quantizer:literal, $entropy:literal, $build:expr;)*) => {
+        impl BackEnd {
+            $(
+                #[doc = concat!("The `", $quantizer, "` quantizer with the `", $entropy, "` code.")]
+                pub const $name: Self = Self { id: $id, quantizer: $quantizer, entropy: $entropy, build: $build };
+            )*
+
+            /// Every back end. The default comes first, and each quantizer's default code first.
+            pub const fn all() -> &'static [Self] {
+                &[$(Self::$name),*]
+            }
+        }
+    };
+}
+
+back_ends! {
+    TRELLIS = 0, "trellis", "range", trellis::build;
+    SCALAR = 1, "scalar", "range", scalar::build;
+}
+
+impl BackEnd {
+    /// The first back end that has the given names.
+    ///
+    /// # Errors
+    /// If there is none. The error lists those that exist.
+    pub fn find(quantizer: Option<&str>, entropy: Option<&str>) -> Result<Self, UnknownBackEnd> {
+        let matches = |back_end: &&Self| {
+            quantizer.is_none_or(|name| name == back_end.quantizer)
+                && entropy.is_none_or(|name| name == back_end.entropy)
+        };
+        Self::all()
+            .iter()
+            .find(matches)
+            .copied()
+            .ok_or(UnknownBackEnd)
+    }
+
+    /// The quantizer's name, such as `cwrs`.
+    pub fn quantizer(&self) -> &'static str {
+        self.quantizer
+    }
+
+    /// The entropy code's name, such as `index`.
+    pub fn entropy(&self) -> &'static str {
+        self.entropy
+    }
+}
+
+impl Default for BackEnd {
+    fn default() -> Self {
+        Self::TRELLIS
+    }
+}
+
+impl PartialEq for BackEnd {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+impl Eq for BackEnd {}
+
+impl fmt::Display for BackEnd {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}+{}", self.quantizer, self.entropy)
+    }
+}
+
+impl fmt::Debug for BackEnd {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// No back end has the quantizer and entropy code that were asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct UnknownBackEnd;
+
+impl fmt::Display for UnknownBackEnd {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("no such pair of quantizer and entropy code; the pairs are")?;
+        let mut pairs = BackEnd::all().iter().enumerate();
+        pairs
+            .try_for_each(|(index, pair)| write!(f, "{} {pair}", if index == 0 { "" } else { "," }))
+    }
+}
+
+impl core::error::Error for UnknownBackEnd {}

@@ -1,0 +1,375 @@
+//! The context model of the range-coded back ends: how large each coefficient is expected to be.
+//!
+//! The expectation is a weighted sum. One part is known before the block is read: the band's level,
+//! shaped by the fine structure of earlier blocks and of the other channel. The other part is the
+//! magnitudes just below. Magnitudes count half steps, which is the trellis's grid.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::shape::{CodedBand, Setup, Shapes};
+use crate::dsp::math::exp2_q8;
+use crate::entropy::model::{SymbolTable, WeightTable};
+use crate::entropy::packet::Coder;
+
+/// The band's level alone; that level times the last block's structure here and beside, the usual
+/// structure here and beside, and the other channel's here and beside; then the magnitudes one
+/// below, two below, and three to six below.
+pub(super) type Weights = WeightTable<10>;
+
+/// How many lower bins a context reaches.
+const REACH: usize = 6;
+/// Larger magnitudes count as this in contexts.
+const MAX_MAGNITUDE: u32 = (1 << 13) - 1;
+/// The largest magnitude that a decoder gives.
+pub(super) const MAX_HALF_STEPS: u32 = (1 << 17) - 1;
+
+/// A *structure* is each bin's magnitude over its band's level, in Q6. This one says nothing.
+const FLAT: u16 = 1 << 6;
+const MAX_STRUCTURE: u32 = 16 << 6;
+/// Added to magnitude and level alike, so that sparse bands leave a structure near to flat.
+const STRUCTURE_DAMPING_Q8: u32 = 128;
+
+/// A *class* is a quarter octave of expected magnitude. Classes below this have a row each; the
+/// higher ones send low bits raw and share four rows.
+pub(super) const PLAIN_CLASSES: usize = 32;
+const ESCAPE: u32 = 15;
+
+/// One channel's past. Structures have a bin of padding at each end.
+struct History {
+    known: bool,
+    last: Vec<u16>,
+    last_len: usize,
+    /// A running mean for each block length.
+    usual: Vec<Vec<u16>>,
+}
+
+/// The contexts of one pair or single channel.
+pub(super) struct Contexts {
+    weights: &'static Weights,
+    lengths: Vec<usize>,
+    histories: Vec<History>,
+    spare: Vec<u16>,
+    /// The part of each bin's expectation that does not depend on this block, in Q8.
+    prior_q8: Vec<u32>,
+    /// [`REACH`] zeros, then this block's magnitudes.
+    magnitudes: Vec<u16>,
+}
+
+/// The class of an expected magnitude.
+#[inline(always)]
+fn class(expected_q8: u32) -> usize {
+    let expected = expected_q8 + 8;
+    let octave = expected.ilog2();
+    (4 * octave + (expected >> (octave - 2)) - 16) as usize
+}
+
+/// The same through a float's exponent, for which there is a vector instruction.
+#[inline(always)]
+fn class_in_bulk(expected_q8: u32) -> usize {
+    #[cfg(feature = "std")]
+    return ((((expected_q8 + 8) as i32 as f32).to_bits() >> 21) - 130 * 4) as usize;
+    #[cfg(not(feature = "std"))]
+    class(expected_q8)
+}
+
+/// The band's root mean square in Q8 half steps, limited like the magnitudes.
+#[inline(always)]
+fn half_steps_q8(band: &CodedBand) -> u32 {
+    exp2_q8(band.level_q8.min(10 << 8) + (9 << 8))
+}
+
+/// The whole expectation. It stays below 2²⁴, up to which floats are exact.
+#[inline(always)]
+fn expectation_q8(prior_q8: u32, weights: &[u32; 3], below: [u32; 3]) -> u32 {
+    (prior_q8 + weights[2] * below[2] + weights[1] * below[1]).min(1 << 23) + weights[0] * below[0]
+}
+
+impl Contexts {
+    pub fn new(setup: &Setup, weights: &'static Weights) -> Self {
+        let longest = setup.lengths[0];
+        let flat = |len: &usize| vec![FLAT; len + 2];
+        let history = |_| History {
+            known: false,
+            last: flat(&longest),
+            last_len: longest,
+            usual: setup.lengths.iter().map(flat).collect(),
+        };
+        Self {
+            weights,
+            lengths: setup.lengths.into(),
+            histories: (0..setup.channels).map(history).collect(),
+            spare: flat(&longest),
+            prior_q8: vec![0; longest],
+            magnitudes: vec![0; REACH + longest],
+        }
+    }
+
+    pub fn reset(&mut self) {
+        for history in &mut self.histories {
+            history.known = false;
+            history.last.fill(FLAT);
+            history.usual.iter_mut().for_each(|usual| usual.fill(FLAT));
+        }
+    }
+
+    #[inline(always)]
+    fn row(&self, shapes: &Shapes, band: &CodedBand) -> usize {
+        let loudness = ((band.level_q8 + 640) >> 8).clamp(0, 3) as usize;
+        let known = usize::from(self.histories[shapes.channel].known);
+        ((shapes.duration_class * 2 + known) * 2 + shapes.channel) * 4 + loudness
+    }
+
+    #[inline(always)]
+    fn weights(&self, shapes: &Shapes, band: &CodedBand) -> ([u32; 7], [u32; 3]) {
+        let row = &self.weights.rows[self.row(shapes, band)];
+        let weight = |index: usize| u32::from(row[index] as u8);
+        (
+            core::array::from_fn(weight),
+            core::array::from_fn(|index| weight(7 + index)),
+        )
+    }
+
+    /// The last block's, the usual and the other channel's structure under a band, with padding.
+    #[inline(always)]
+    fn structures(&self, shapes: &Shapes, band: &CodedBand) -> [&[u16]; 3] {
+        let (own, first) = (&self.histories[shapes.channel], &self.histories[0]);
+        let padded = band.bins().start..band.bins().end + 2;
+        [
+            &own.last[padded.clone()],
+            &own.usual[shapes.length][padded.clone()],
+            &first.last[padded],
+        ]
+    }
+
+    /// Starts a block.
+    #[inline(always)]
+    pub fn prepare(&mut self, shapes: &Shapes) {
+        let len = self.lengths[shapes.length];
+        let history = &mut self.histories[shapes.channel];
+        if history.last_len != len {
+            resample(
+                &history.last[1..=history.last_len],
+                &mut self.spare[1..=len],
+            );
+            self.spare[len + 1] = FLAT;
+            core::mem::swap(&mut history.last, &mut self.spare);
+            history.last_len = len;
+        }
+        self.magnitudes[REACH..REACH + len].fill(0);
+        let mut priors = core::mem::take(&mut self.prior_q8);
+        for band in shapes.bands {
+            let (weights, _) = self.weights(shapes, band);
+            let level_q8 = half_steps_q8(band);
+            let priors = &mut priors[band.bins()];
+            let count = priors.len();
+            let [last, usual, other] = self.structures(shapes, band);
+            let (last, usual, other) =
+                (&last[..count + 2], &usual[..count + 2], &other[..count + 2]);
+            for bin in 0..count {
+                let term = |structure: &[u16], here: u32, beside: u32| {
+                    here * u32::from(structure[bin + 1])
+                        + beside * u32::from(structure[bin] + structure[bin + 2])
+                };
+                let gain_q14 = weights[0] * u32::from(FLAT)
+                    + term(last, weights[1], weights[2])
+                    + term(usual, weights[3], weights[4])
+                    + term(other, weights[5], weights[6]);
+                priors[bin] = ((gain_q14 >> 6).min(4095) * level_q8) >> 8;
+            }
+        }
+        self.prior_q8 = priors;
+    }
+
+    /// Sets a band's magnitudes, for an encoder that knows or guesses them all.
+    #[inline(always)]
+    pub fn set_magnitudes(&mut self, band: &CodedBand, half_steps: impl Iterator<Item = u32>) {
+        for (magnitude, size) in self.magnitudes[REACH..][band.bins()]
+            .iter_mut()
+            .zip(half_steps)
+        {
+            *magnitude = size.min(MAX_MAGNITUDE) as u16;
+        }
+    }
+
+    /// The classes of a band's bins, from the magnitudes that were set.
+    #[inline(always)]
+    pub fn classes(&self, shapes: &Shapes, band: &CodedBand, classes: &mut [u8]) {
+        let (_, weights) = self.weights(shapes, band);
+        let priors = &self.prior_q8[band.bins()];
+        let count = priors.len();
+        let (magnitudes, classes) = (
+            &self.magnitudes[band.bins().start..][..count + REACH],
+            &mut classes[..count],
+        );
+        for bin in 0..count {
+            let below = below(&magnitudes[bin..bin + REACH]);
+            classes[bin] = class_in_bulk(expectation_q8(priors[bin], &weights, below)) as u8;
+        }
+    }
+
+    /// Goes through a band in order, for a decoder: `read` turns a class into a magnitude.
+    #[inline(always)]
+    pub fn read_band(
+        &mut self,
+        shapes: &Shapes,
+        band: &CodedBand,
+        values: &mut [i32],
+        mut read: impl FnMut(usize, &mut i32) -> u32,
+    ) {
+        let (_, weights) = self.weights(shapes, band);
+        let priors = &self.prior_q8[band.bins()];
+        let count = priors.len();
+        let (magnitudes, values) = (
+            &mut self.magnitudes[band.bins().start..][..count + REACH],
+            &mut values[..count],
+        );
+        let mut below = below(&magnitudes[..REACH]);
+        for bin in 0..count {
+            let class = class(expectation_q8(priors[bin], &weights, below));
+            let magnitude = read(class, &mut values[bin]).min(MAX_MAGNITUDE);
+            magnitudes[bin + REACH] = magnitude as u16;
+            below = [
+                magnitude,
+                below[0],
+                below[2] + below[1] - u32::from(magnitudes[bin]),
+            ];
+        }
+    }
+
+    /// Ends a block, whose magnitudes become history.
+    #[inline(always)]
+    pub fn remember(&mut self, shapes: &Shapes) {
+        #[cfg(feature = "training")]
+        self.observe(shapes);
+        let history = &mut self.histories[shapes.channel];
+        history.last[1..=history.last_len].fill(FLAT);
+        for band in shapes.bands {
+            let level_q8 = half_steps_q8(band) + STRUCTURE_DAMPING_Q8;
+            let reciprocal_q26 = (1 << 26) / level_q8;
+            let lasts = history.last[1..][band.bins()].iter_mut();
+            let usuals = &mut history.usual[shapes.length][1..][band.bins()];
+            for ((last, usual), &magnitude) in lasts
+                .zip(usuals)
+                .zip(&self.magnitudes[REACH..][band.bins()])
+            {
+                let size_q8 =
+                    ((u32::from(magnitude) << 8) + STRUCTURE_DAMPING_Q8).min(16 * level_q8);
+                *last = ((size_q8 * reciprocal_q26) >> 20).min(MAX_STRUCTURE) as u16;
+                *usual = (3 * *usual + *last + 2) >> 2;
+            }
+        }
+        history.known = true;
+    }
+
+    #[cfg(feature = "training")]
+    fn observe(&self, shapes: &Shapes) {
+        for band in shapes.bands {
+            let level_q8 = half_steps_q8(band) as i32;
+            let structures = self.structures(shapes, band);
+            for (offset, bin) in band.bins().enumerate().step_by(3) {
+                let mut features = [level_q8; 10];
+                for (index, structure) in structures.iter().enumerate().take(2 + shapes.channel) {
+                    let scaled = |structure: u16| (i32::from(structure) * level_q8) >> 6;
+                    features[1 + 2 * index] = scaled(structure[offset + 1]);
+                    features[2 + 2 * index] = scaled(structure[offset] + structure[offset + 2]);
+                }
+                features[3 + 2 * (1 + shapes.channel)..7].fill(0);
+                let below = below(&self.magnitudes[bin..bin + REACH]);
+                features[7..].copy_from_slice(&below.map(|sum| (sum << 8) as i32));
+                let target = i32::from(self.magnitudes[bin + REACH]) << 8;
+                self.weights
+                    .observe(self.row(shapes, band), || (features, target));
+            }
+        }
+    }
+}
+
+/// The magnitude one below, that two below, and the sum of the rest.
+#[inline(always)]
+fn below(window: &[u16]) -> [u32; 3] {
+    [
+        window[5],
+        window[4],
+        window[3] + window[2] + window[1] + window[0],
+    ]
+    .map(u32::from)
+}
+
+/// Stretches a structure by repeating bins, or shrinks it by averaging them.
+fn resample(from: &[u16], to: &mut [u16]) {
+    if to.len() > from.len() {
+        let ratio = to.len() / from.len();
+        to.chunks_exact_mut(ratio)
+            .zip(from)
+            .for_each(|(bins, &value)| bins.fill(value));
+    } else {
+        let ratio = from.len() / to.len();
+        for (bin, values) in to.iter_mut().zip(from.chunks_exact(ratio)) {
+            *bin = values.iter().sum::<u16>() >> ratio.trailing_zeros();
+        }
+    }
+}
+
+/// The row and the number of raw low bits of a class.
+#[inline(always)]
+fn row_and_raw_bits(class: usize) -> (usize, u32) {
+    if class < PLAIN_CLASSES {
+        (class, 0)
+    } else {
+        (
+            PLAIN_CLASSES + class % 4,
+            (class - PLAIN_CLASSES) as u32 / 4 + 1,
+        )
+    }
+}
+
+/// Writes or reads a quantizer's index and, unless it is zero, its sign.
+#[inline(always)]
+pub(super) fn code_index(
+    coder: &mut impl Coder,
+    table: &SymbolTable,
+    first_row: usize,
+    class: usize,
+    index: u32,
+    negative: bool,
+) -> (u32, bool) {
+    let (row, raw_bits) = row_and_raw_bits(class);
+    let high = index >> raw_bits;
+    let mut coded = coder.symbol(table, first_row + row, high.min(ESCAPE) as usize) as u32;
+    if coded == ESCAPE {
+        coded = (coded + coder.exp_golomb(high.saturating_sub(ESCAPE))).min(MAX_HALF_STEPS / 2);
+    }
+    if raw_bits > 0 {
+        let low = coder.bits(index & ((1 << raw_bits) - 1), raw_bits);
+        coded = (coded << raw_bits | low).min(MAX_HALF_STEPS / 2);
+    }
+    let has_sign = coded != 0;
+    (
+        coded,
+        coder.bits(u32::from(negative && has_sign), has_sign.into()) == 1,
+    )
+}
+
+/// A signed magnitude in Q8 steps.
+#[inline(always)]
+pub(super) fn to_steps_q8(half_steps: u32, negative: bool) -> i32 {
+    let sign = -i32::from(negative);
+    ((half_steps << 7) as i32 ^ sign) - sign
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_forms_of_the_class_agree() {
+        for expected_q8 in (0..5000).chain((5000..(1 << 24) - 8).step_by(97)) {
+            assert_eq!(class(expected_q8), class_in_bulk(expected_q8));
+        }
+        assert_eq!(
+            [class(0), class(2039), class(2040)],
+            [0, PLAIN_CLASSES - 1, PLAIN_CLASSES]
+        );
+    }
+}

@@ -1,0 +1,194 @@
+//! Trellis-coded quantization, with its indices range coded in context.
+//!
+//! After M. W. Marcellin and T. R. Fischer, "Trellis Coded Quantization of Memoryless and
+//! Gauss-Markov Sources". Two quantizers with a step of one take turns: one has the even multiples
+//! of half a step, the other the odd ones and zero. The parity of each index drives a state
+//! machine that picks the next quantizer. The encoder searches all paths for the least error plus
+//! weighted bits, and so gets close to the finer grid's error at the coarser one's rate.
+
+mod costs;
+mod viterbi;
+
+use alloc::boxed::Box;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::context::{Contexts, MAX_HALF_STEPS, PLAIN_CLASSES, Weights, code_index, to_steps_q8};
+use super::shape::{Effort, Setup, ShapeCoder, Shapes};
+use super::tuning;
+use crate::dsp::vectorized;
+use crate::entropy::model::{SymbolTable, WeightTable, trained};
+use crate::entropy::packet::{Corrupt, PacketReader, PacketWriter};
+
+static WEIGHTS: Weights = trained!(WeightTable, "trellis-context");
+/// An index's size. Rows: classes of expected magnitude for the even quantizer, then the odd one.
+static INDEX: SymbolTable = trained!(SymbolTable, "trellis-index");
+const ROWS_PER_QUANTIZER: usize = PLAIN_CLASSES + 4;
+
+const STATES: usize = 8;
+
+/// The state after an index: a rate-½ convolutional code with the parity checks 13 and 04 (octal).
+/// Odd states use the odd quantizer. Each channel of each block starts in state 0.
+#[inline(always)]
+const fn next_state(state: usize, index: u32) -> usize {
+    (state >> 1) ^ ((state & 1) * 5) ^ ((index as usize & 1) * 2)
+}
+
+/// The magnitude in half steps that an index stands for.
+#[inline(always)]
+const fn half_steps(state: usize, index: u32) -> u32 {
+    (2 * index).saturating_sub(state as u32 & 1)
+}
+
+struct Trellis {
+    contexts: Contexts,
+    /// How often the search runs. Each run takes its contexts from the one before.
+    searches: usize,
+    // The encoder's memory, with an entry for each coded bin in order.
+    classes: Vec<u8>,
+    costs: Vec<costs::Costs>,
+    lowest: Vec<i32>,
+    path: Vec<u8>,
+}
+
+pub(super) fn build(setup: &Setup) -> Box<dyn ShapeCoder> {
+    let len = if setup.effort.is_some() {
+        setup.lengths[0]
+    } else {
+        0
+    };
+    Box::new(Trellis {
+        contexts: Contexts::new(setup, &WEIGHTS),
+        searches: if setup.effort == Some(Effort::Best) {
+            2
+        } else {
+            1
+        },
+        classes: vec![0; len],
+        costs: vec![0; len],
+        lowest: vec![0; len],
+        path: vec![0; len],
+    })
+}
+
+impl Trellis {
+    /// Finds the best path, and leaves its magnitudes in the contexts and in `self.lowest`.
+    ///
+    /// A path's own contexts would cost eight times the work, so all paths share one guess.
+    #[inline(always)]
+    fn search(&mut self, shapes: &Shapes, values: &[i32]) {
+        let mut count = 0;
+        for band in shapes.bands {
+            let own = count..count + band.bins().len();
+            count = own.end;
+            self.contexts.classes(shapes, band, &mut self.classes);
+            costs::weigh(
+                band,
+                &values[band.bins()],
+                &self.classes,
+                &mut self.costs[own.clone()],
+                &mut self.lowest[own],
+            );
+        }
+        viterbi::best_path(&self.costs[..count], &mut self.path[..count]);
+        for (lowest, &subset) in self.lowest[..count].iter_mut().zip(&self.path) {
+            *lowest = costs::candidate(*lowest, subset).min(MAX_HALF_STEPS as i32 - 1);
+        }
+        let mut chosen = &self.lowest[..count];
+        for band in shapes.bands {
+            self.contexts
+                .set_magnitudes(band, chosen.iter().map(|&size| size as u32));
+            chosen = &chosen[band.bins().len()..];
+        }
+    }
+
+    #[inline(always)]
+    fn write(&mut self, shapes: &Shapes, values: &mut [i32], writer: &mut PacketWriter) {
+        let (mut state, mut chosen) = (0, &self.lowest[..]);
+        for band in shapes.bands {
+            self.contexts.classes(shapes, band, &mut self.classes);
+            for ((value, &size), &class) in values[band.bins()]
+                .iter_mut()
+                .zip(chosen)
+                .zip(&self.classes)
+            {
+                let first_row = (state & 1) * ROWS_PER_QUANTIZER;
+                let index = (size as u32).div_ceil(2);
+                code_index(writer, &INDEX, first_row, class.into(), index, *value < 0);
+                *value = to_steps_q8(half_steps(state, index), *value < 0);
+                state = next_state(state, index);
+            }
+            chosen = &chosen[band.bins().len()..];
+        }
+    }
+}
+
+impl ShapeCoder for Trellis {
+    fn reset(&mut self) {
+        self.contexts.reset();
+    }
+
+    fn encode(&mut self, shapes: &Shapes, values: &mut [i32], writer: &mut PacketWriter) {
+        vectorized(
+            #[inline(always)]
+            || {
+                self.contexts.prepare(shapes);
+                for band in shapes.bands {
+                    let guess = |value: &i32| {
+                        let size_q8 = value.unsigned_abs();
+                        if size_q8 < tuning::GUESSED_ZERO_Q8 as u32 {
+                            0
+                        } else {
+                            (size_q8 + 48) >> 7
+                        }
+                    };
+                    self.contexts
+                        .set_magnitudes(band, values[band.bins()].iter().map(guess));
+                }
+                for _ in 0..self.searches {
+                    self.search(shapes, values);
+                }
+                writer.locally(
+                    #[inline(always)]
+                    |writer| self.write(shapes, values, writer),
+                );
+                self.contexts.remember(shapes);
+            },
+        );
+    }
+
+    fn decode(
+        &mut self,
+        shapes: &Shapes,
+        values: &mut [i32],
+        reader: &mut PacketReader,
+    ) -> Result<(), Corrupt> {
+        vectorized(
+            #[inline(always)]
+            || {
+                self.contexts.prepare(shapes);
+                let (mut local, mut state) = (*reader, 0);
+                for band in shapes.bands {
+                    self.contexts.read_band(
+                        shapes,
+                        band,
+                        &mut values[band.bins()],
+                        #[inline(always)]
+                        |class, value| {
+                            let first_row = (state & 1) * ROWS_PER_QUANTIZER;
+                            let (index, negative) =
+                                code_index(&mut local, &INDEX, first_row, class, 0, false);
+                            let size = half_steps(state, index);
+                            *value = to_steps_q8(size, negative);
+                            state = next_state(state, index);
+                            size
+                        },
+                    );
+                }
+                *reader = local;
+                self.contexts.remember(shapes);
+            },
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,168 @@
+//! The cheapest path through the trellis, with all eight states in one vector.
+
+use super::costs::Costs;
+use super::{STATES, half_steps, next_state};
+
+/// One of the two branches into each state: where it comes from, and its subset.
+struct Branches {
+    from: [u8; STATES],
+    subset: [u8; STATES],
+}
+
+/// The branches with an even index, then those with an odd one.
+const BRANCHES: [Branches; 2] = [branches(0), branches(1)];
+
+const fn branches(parity: u32) -> Branches {
+    let mut branches = Branches {
+        from: [0; STATES],
+        subset: [0; STATES],
+    };
+    let mut state = 0;
+    while state < STATES {
+        let to = next_state(state, parity);
+        branches.from[to] = state as u8;
+        branches.subset[to] = (half_steps(state, 2 + parity) % 4) as u8;
+        state += 1;
+    }
+    branches
+}
+
+/// Totals wrap around, and only their differences count. Any state reaches any other in three
+/// branches, so those stay within 16 bits, even with this handicap on all but the starting state.
+const START: [i16; STATES] = [0, 14_000, 14_000, 14_000, 14_000, 14_000, 14_000, 14_000];
+
+/// Fills `path` with the subset of each coefficient.
+#[inline(always)]
+pub(super) fn best_path(costs: &[Costs], path: &mut [u8]) {
+    #[cfg(feature = "std")]
+    let totals = fearless_simd::dispatch!(fearless_simd::Level::new(), simd => forward_in_vectors(simd, costs, path));
+    #[cfg(not(feature = "std"))]
+    let totals = forward(costs, path);
+
+    // Each branch's origin and subset as nibbles of a word, so that no step waits for memory.
+    const fn nibbles(pick_subset: bool) -> u64 {
+        let (mut word, mut at) = (0, 0);
+        while at < 2 * STATES {
+            let branches = &BRANCHES[at / STATES];
+            word |= (if pick_subset {
+                branches.subset
+            } else {
+                branches.from
+            }[at % STATES] as u64)
+                << (4 * at);
+            at += 1;
+        }
+        word
+    }
+    let mut state = (0..STATES)
+        .min_by_key(|&state| totals[state].wrapping_sub(totals[0]))
+        .unwrap_or(0) as u32;
+    for step in path.iter_mut().rev() {
+        let shift = 4 * state + ((u32::from(*step) << 5 >> state) & 32);
+        *step = (const { nibbles(true) } >> shift) as u8 & 3;
+        state = (const { nibbles(false) } >> shift) as u32 & 7;
+    }
+}
+
+/// Sets a bit in `decisions` for each state that is best entered by an odd index.
+#[cfg(any(test, not(feature = "std")))]
+fn forward(costs: &[Costs], decisions: &mut [u8]) -> [i16; STATES] {
+    let mut totals = START;
+    for (costs, decision) in costs.iter().zip(decisions) {
+        let costs = [0, 16, 32, 48].map(|shift| (costs >> shift) as i16);
+        let before = totals;
+        *decision = 0;
+        for (state, total) in totals.iter_mut().enumerate() {
+            let through = |branches: &Branches| {
+                before[usize::from(branches.from[state])]
+                    .wrapping_add(costs[usize::from(branches.subset[state])])
+            };
+            let (even, odd) = (through(&BRANCHES[0]), through(&BRANCHES[1]));
+            let odd_wins = odd.wrapping_sub(even) < 0;
+            *total = if odd_wins { odd } else { even };
+            *decision |= u8::from(odd_wins) << state;
+        }
+    }
+    totals
+}
+
+/// The same as [`forward`].
+#[cfg(feature = "std")]
+#[inline(always)]
+fn forward_in_vectors<S: fearless_simd::Simd>(
+    simd: S,
+    costs: &[Costs],
+    decisions: &mut [u8],
+) -> [i16; STATES] {
+    use fearless_simd::prelude::*;
+    use fearless_simd::{i16x8, u8x16, u64x2};
+
+    let bytes_of = |lanes: [u8; STATES]| -> [u8; 16] {
+        core::array::from_fn(|byte| 2 * lanes[byte / 2] + byte as u8 % 2)
+    };
+    let [even_from, odd_from] =
+        [0, 1].map(|parity| u8x16::from_slice(simd, &bytes_of(BRANCHES[parity].from)));
+    let [even_subset, odd_subset] =
+        [0, 1].map(|parity| u8x16::from_slice(simd, &bytes_of(BRANCHES[parity].subset)));
+    let zero = i16x8::splat(simd, 0);
+    let mut totals = i16x8::from_slice(simd, &START);
+    for (&costs, decision) in costs.iter().zip(decisions) {
+        let costs: i16x8<S> = u64x2::splat(simd, costs).bitcast();
+        let even = totals.swizzle_dyn_within_blocks(even_from)
+            + costs.swizzle_dyn_within_blocks(even_subset);
+        let odd = totals.swizzle_dyn_within_blocks(odd_from)
+            + costs.swizzle_dyn_within_blocks(odd_subset);
+        let saving = odd - even;
+        *decision = saving.simd_lt(zero).to_bitmask() as u8;
+        totals = even + saving.min(zero);
+    }
+    totals.into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Random;
+
+    fn random_costs(seed: u64, len: usize) -> Vec<Costs> {
+        let random = &mut Random::new(seed);
+        (0..len)
+            .map(|_| (0..4).fold(0, |costs, _| costs << 16 | random.below(2000) as u64))
+            .collect()
+    }
+
+    #[test]
+    fn the_path_is_the_cheapest_of_all() {
+        for seed in 0..50 {
+            let costs = random_costs(seed, 9);
+            let cost = |step: usize, subset: u32| (costs[step] >> (16 * subset)) & 0xffff;
+            let total = |parities: u32| {
+                let walk = |(state, sum), step: usize| {
+                    let index = 2 + (parities >> step & 1);
+                    (
+                        next_state(state, index),
+                        sum + cost(step, half_steps(state, index) % 4),
+                    )
+                };
+                (0..9).fold((0, 0), walk).1
+            };
+            let mut path = [0; 9];
+            best_path(&costs, &mut path);
+            let found: u64 = path
+                .iter()
+                .enumerate()
+                .map(|(step, &subset)| cost(step, subset.into()))
+                .sum();
+            assert_eq!(Some(found), (0..1 << 9).map(total).min());
+        }
+    }
+
+    #[cfg(feature = "std")]
+    #[test]
+    fn the_vector_search_matches_the_scalar_one() {
+        let costs = random_costs(7, 5000);
+        let (mut scalar, mut vector) = (vec![0; 5000], vec![0; 5000]);
+        let totals = fearless_simd::dispatch!(fearless_simd::Level::new(), simd => forward_in_vectors(simd, &costs, &mut vector));
+        assert_eq!((totals, vector), (forward(&costs, &mut scalar), scalar));
+    }
+}
