@@ -1,0 +1,131 @@
+//! Reading audio of every supported type, a block at a time.
+
+mod aiff;
+mod chunks;
+mod file_type;
+mod flac;
+mod source;
+mod uncompressed;
+mod wav;
+
+use std::io::Read;
+use std::path::Path;
+
+use super::error::in_file;
+use super::warning::{Fault, Warnings};
+use super::{Decoder, Error, Tags, Warning};
+use crate::codec::Format;
+pub use file_type::FileType;
+pub use source::Source;
+
+/// The samples of all channels in a block: few enough to stay in the cache.
+const BLOCK_SAMPLES: usize = 1 << 15;
+
+/// Streams a WAV, AIFF, FLAC or `.lpw` file as interleaved `f32`, whatever its name.
+///
+/// A truncated or damaged input gives the audio that is there, and [`warnings`](Self::warnings).
+pub struct Reader(Input);
+
+enum Input {
+    Lapwing(Box<Decoder<Source>>, Option<u64>),
+    /// Another format, and its latest block.
+    Foreign(Opened, Vec<f32>),
+}
+
+/// A file whose header has been read.
+struct Opened {
+    format: Format,
+    length: Option<u64>,
+    tags: Tags,
+    warnings: Warnings,
+    samples: Box<dyn Samples>,
+}
+
+trait Samples: Send {
+    /// Replaces the contents of `samples` with the next block, which is empty only at the end.
+    fn read(&mut self, samples: &mut Vec<f32>, warnings: &mut Warnings) -> Result<(), Error>;
+}
+
+impl Reader {
+    /// Opens a file and reads its header.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        in_file(path, || Self::from_source(Source::open(path)?))
+    }
+
+    /// Reads the header from an input that cannot seek. Tags that follow the audio are not seen.
+    pub fn new(input: impl Read + Send + Sync + 'static) -> Result<Self, Error> {
+        Self::from_source(Source::from_pipe(input))
+    }
+
+    #[doc(hidden)]
+    pub fn from_source(mut source: Source) -> Result<Self, Error> {
+        let mut opened = match source.file_type()? {
+            FileType::Wav => wav::read_header(source)?.open()?,
+            FileType::Aiff => aiff::read_header(source)?.open()?,
+            FileType::Flac => flac::open(source)?,
+            FileType::Lapwing => {
+                let is_seekable = source.is_seekable();
+                let mut decoder = Box::new(Decoder::new(source)?);
+                let length = if is_seekable { decoder.length()? } else { None };
+                return Ok(Self(Input::Lapwing(decoder, length)));
+            }
+            other => return Err(other.refusal("not WAV, AIFF or FLAC audio")),
+        };
+        if opened.tags.take_incomplete() {
+            opened.warnings.add(Fault::TagsLeftOut);
+        }
+        Ok(Self(Input::Foreign(opened, Vec::new())))
+    }
+
+    /// The sample rate and the channels.
+    pub fn format(&self) -> Format {
+        match &self.0 {
+            Input::Lapwing(decoder, _) => decoder.info().format(),
+            Input::Foreign(opened, _) => opened.format,
+        }
+    }
+
+    /// The length that the input claims, if it claims one. A damaged input may give another.
+    pub fn length(&self) -> Option<u64> {
+        match &self.0 {
+            Input::Lapwing(_, length) => *length,
+            Input::Foreign(opened, _) => opened.length,
+        }
+    }
+
+    /// The input's tags.
+    pub fn tags(&self) -> &Tags {
+        match &self.0 {
+            Input::Lapwing(decoder, _) => decoder.tags(),
+            Input::Foreign(opened, _) => &opened.tags,
+        }
+    }
+
+    /// Moves the tags out, which saves a copy of the cover art.
+    pub fn take_tags(&mut self) -> Tags {
+        match &mut self.0 {
+            Input::Lapwing(decoder, _) => decoder.take_tags(),
+            Input::Foreign(opened, _) => std::mem::take(&mut opened.tags),
+        }
+    }
+
+    /// The faults met so far. The list is complete once `read_block` has given `None`.
+    pub fn warnings(&self) -> &[Warning] {
+        match &self.0 {
+            Input::Lapwing(decoder, _) => decoder.warnings(),
+            Input::Foreign(opened, _) => opened.warnings.as_slice(),
+        }
+    }
+
+    /// The next interleaved samples, as many for each channel, or `None` at the end.
+    pub fn read_block(&mut self) -> Result<Option<&[f32]>, Error> {
+        match &mut self.0 {
+            Input::Lapwing(decoder, _) => decoder.read_block(),
+            Input::Foreign(opened, block) => {
+                opened.samples.read(block, &mut opened.warnings)?;
+                Ok((!block.is_empty()).then_some(block))
+            }
+        }
+    }
+}

@@ -1,0 +1,256 @@
+//! Writing WAV to files and pipes.
+//!
+//! hound lays out the `fmt ` chunk. The rest is what it lacks: the channel mask, tags, pipes,
+//! RF64 past 4 GiB, the pad byte, and conversion of whole blocks.
+
+use std::io::{self, Seek, SeekFrom, Write};
+
+use super::encoder::length_of;
+use super::tags::{id3, riff_info};
+use super::{Error, SampleFormat, Tags};
+use crate::codec::Format;
+
+/// Samples converted for each write. The bytes stay in the cache until the system copies them.
+const BLOCK_SAMPLES: usize = 1 << 16;
+
+/// The body of RF64's `ds64` chunk: three 64-bit sizes and an empty table.
+const DS64_LEN: usize = 28;
+
+/// What a 32-bit size holds when the true size is unknown, or is in `ds64`.
+const NO_SIZE: u32 = u32::MAX;
+
+/// Writes a WAV file with its channel mask and text tags, as RF64 if it passes 4 GiB.
+///
+/// The file is complete only after [`finish`](Self::finish).
+pub struct WavWriter<W> {
+    output: W,
+    header: Header,
+    /// The length that the header in the output states.
+    stated_length: Option<u64>,
+    length: u64,
+    /// Present if the header can be corrected afterwards.
+    seek: Option<fn(&mut W, SeekFrom) -> io::Result<u64>>,
+    bytes: Vec<u8>,
+}
+
+impl<W: Write> WavWriter<W> {
+    /// Begins a file on an output that cannot seek. Without a `length`, the sizes in the header
+    /// are 0xFFFFFFFF, which readers take to mean "until the end".
+    pub fn new(
+        output: W,
+        format: Format,
+        samples: SampleFormat,
+        tags: &Tags,
+        length: Option<u64>,
+    ) -> Result<Self, Error> {
+        Self::begin(output, Header::new(format, samples, tags), length, None)
+    }
+
+    fn begin(
+        mut output: W,
+        mut header: Header,
+        length: Option<u64>,
+        seek: Option<fn(&mut W, SeekFrom) -> io::Result<u64>>,
+    ) -> Result<Self, Error> {
+        header.has_room_for_ds64 = length.map_or(seek.is_some(), |length| header.is_large(length));
+        output.write_all(&header.to_bytes(length))?;
+        Ok(Self {
+            output,
+            header,
+            stated_length: length,
+            length: 0,
+            seek,
+            bytes: Vec::new(),
+        })
+    }
+
+    /// Writes interleaved samples: any number, but as many for each channel.
+    pub fn write(&mut self, samples: &[f32]) -> Result<(), Error> {
+        self.length += length_of(samples, self.header.format)?;
+        let format = self.header.samples;
+        for block in samples.chunks(BLOCK_SAMPLES) {
+            let size = block.len() * format.width();
+            self.bytes.resize(self.bytes.len().max(size), 0);
+            format.pack(block, &mut self.bytes[..size]);
+            self.output.write_all(&self.bytes[..size])?;
+        }
+        Ok(())
+    }
+
+    /// Ends the file, and gives back the flushed output. Fails if the header states another
+    /// length than was written, and cannot be corrected.
+    pub fn finish(mut self) -> Result<W, Error> {
+        let size = self.header.data_size(self.length);
+        // Where the data has no stated size, a pad byte would be taken for audio.
+        let padding = match self.stated_length.is_some() || self.seek.is_some() {
+            true => size % 2,
+            false => 0,
+        };
+        self.output.write_all(&[0][..padding as usize])?;
+        let fits = self.header.has_room_for_ds64 || !self.header.is_large(self.length);
+        match (self.stated_length, self.seek) {
+            (Some(stated), _) if stated == self.length => {}
+            (_, Some(seek)) if fits => {
+                let header = self.header.to_bytes(Some(self.length));
+                let data = (size + padding) as i64;
+                seek(
+                    &mut self.output,
+                    SeekFrom::Current(-data - header.len() as i64),
+                )?;
+                self.output.write_all(&header)?;
+                seek(&mut self.output, SeekFrom::Current(data))?;
+            }
+            (Some(stated), _) => {
+                return Err(Error::Invalid(format!(
+                    "the WAV header announced {stated} samples, but {} followed",
+                    self.length
+                )));
+            }
+            (None, _) => {}
+        }
+        self.output.flush()?;
+        Ok(self.output)
+    }
+}
+
+impl<W: Write + Seek> WavWriter<W> {
+    /// Begins a file whose header is corrected at the end. A `length` is only a forecast here:
+    /// one under 4 GiB gives the plainest header, with no room kept for RF64.
+    pub fn seekable(
+        output: W,
+        format: Format,
+        samples: SampleFormat,
+        tags: &Tags,
+        length: Option<u64>,
+    ) -> Result<Self, Error> {
+        let header = Header::new(format, samples, tags);
+        Self::begin(output, header, length, Some(W::seek))
+    }
+}
+
+/// Everything before the first sample.
+struct Header {
+    format: Format,
+    samples: SampleFormat,
+    /// The `fmt ` chunk and the tags.
+    chunks: Vec<u8>,
+    has_room_for_ds64: bool,
+}
+
+impl Header {
+    fn new(format: Format, samples: SampleFormat, tags: &Tags) -> Self {
+        let mut chunks = chunk(b"fmt ", &format_chunk(format, samples));
+        let (info, info_holds_all) = riff_info::write(tags);
+        if let Some(info) = info {
+            chunks.extend(chunk(b"LIST", &info));
+        }
+        if !info_holds_all {
+            chunks.extend(chunk(b"id3 ", &id3::write(tags)));
+        }
+        Self {
+            format,
+            samples,
+            chunks,
+            has_room_for_ds64: false,
+        }
+    }
+
+    fn data_size(&self, length: u64) -> u64 {
+        length.saturating_mul((self.format.channels() * self.samples.width()) as u64)
+    }
+
+    /// The size of everything after the first eight bytes.
+    fn riff_size(&self, length: u64) -> u64 {
+        let ds64 = if self.has_room_for_ds64 {
+            8 + DS64_LEN
+        } else {
+            0
+        };
+        let data = self.data_size(length);
+        data.saturating_add((4 + ds64 + self.chunks.len() + 8) as u64 + data % 2)
+    }
+
+    fn is_large(&self, length: u64) -> bool {
+        self.riff_size(length) >= u64::from(NO_SIZE)
+    }
+
+    fn to_bytes(&self, length: Option<u64>) -> Vec<u8> {
+        let mut ds64 = [0; DS64_LEN];
+        let (magic, ds64_id, riff_size, data_size) = match length {
+            None => (b"RIFF", b"JUNK", NO_SIZE, NO_SIZE),
+            Some(length) if self.is_large(length) => {
+                let sizes = [self.riff_size(length), self.data_size(length), length];
+                ds64[..24].copy_from_slice(sizes.map(u64::to_le_bytes).as_flattened());
+                (b"RF64", b"ds64", NO_SIZE, NO_SIZE)
+            }
+            Some(length) => {
+                let (riff_size, data_size) = (self.riff_size(length), self.data_size(length));
+                (b"RIFF", b"JUNK", riff_size as u32, data_size as u32)
+            }
+        };
+        let mut bytes = [*magic, riff_size.to_le_bytes(), *b"WAVE"].concat();
+        if self.has_room_for_ds64 {
+            bytes.extend(chunk(ds64_id, &ds64));
+        }
+        bytes.extend([&self.chunks[..], b"data", &data_size.to_le_bytes()].concat());
+        bytes
+    }
+}
+
+/// A chunk whose body has an even length.
+fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [&id[..], &(body.len() as u32).to_le_bytes(), body].concat()
+}
+
+/// The body of the `fmt ` chunk: plain for 16-bit mono and stereo, and otherwise extensible.
+fn format_chunk(format: Format, samples: SampleFormat) -> Vec<u8> {
+    const PLAIN_LEN: usize = 16;
+    const MASK: std::ops::Range<usize> = 20..24;
+    let from_hound = |channels: usize| {
+        let header = hound::WavSpec {
+            channels: channels as u16,
+            sample_rate: format.sample_rate(),
+            bits_per_sample: 8 * samples.width() as u16,
+            sample_format: match samples {
+                SampleFormat::F32 => hound::SampleFormat::Float,
+                _ => hound::SampleFormat::Int,
+            },
+        }
+        .into_header_for_infinite_file();
+        // Without the RIFF and `fmt ` headers before it and the `data` header after it.
+        header[20..header.len() - 8].to_vec()
+    };
+    let mut body = from_hound(format.channels());
+    if body.len() == PLAIN_LEN {
+        if Format::new(format.sample_rate(), format.channels()).is_ok_and(|usual| usual == format) {
+            return body;
+        }
+        // An unusual mask needs the extension, which hound adds only from three channels up.
+        body = [&[0xFE, 0xFF], &body[2..], &from_hound(3)[PLAIN_LEN..]].concat();
+    }
+    body[MASK].copy_from_slice(&format.channel_mask().to_le_bytes());
+    body
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Cursor;
+
+    use super::*;
+    use crate::file::Reader;
+
+    #[test]
+    fn a_file_becomes_rf64_in_place_exactly_when_its_size_passes_32_bits() {
+        let format = Format::new(48_000, 2).unwrap();
+        let mut header = Header::new(format, SampleFormat::S16, &Tags::default());
+        header.has_room_for_ds64 = true;
+        let longest_riff = (u64::from(u32::MAX) - 72) / 4;
+        for (length, magic) in [(longest_riff, b"RIFF"), (longest_riff + 1, b"RF64")] {
+            let bytes = header.to_bytes(Some(length));
+            assert!(bytes.starts_with(magic));
+            assert_eq!(bytes.len(), header.to_bytes(None).len());
+            let reader = Reader::new(Cursor::new(bytes)).unwrap();
+            assert_eq!(reader.length(), Some(length));
+        }
+    }
+}
