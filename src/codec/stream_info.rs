@@ -18,7 +18,7 @@ const CBR: u16 = 4;
 /// The parameters that a stream keeps from start to end.
 ///
 /// An encoder gives them, and a decoder needs them: send [`StreamInfo::to_bytes`] once, or build
-/// them at both ends from the same settings.
+/// them at both ends from the same settings, which must then bound the delay.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct StreamInfo {
     format: Format,

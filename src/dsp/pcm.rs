@@ -2,6 +2,8 @@
 
 #[cfg(any(test, feature = "std"))]
 use super::arithmetic::MAX_FIXED_INPUT;
+#[cfg(feature = "std")]
+use super::arithmetic::MAX_FLOAT_INPUT;
 use super::arithmetic::{Convert, Pcm, SAMPLE_FRACTION_BITS};
 
 /// Adding 1.5 · 2²³ leaves the nearest integer in a float's low bits. Unlike a cast, it vectorizes.
@@ -79,7 +81,6 @@ impl Convert for f32 {
 
     #[inline(always)]
     fn to_float(self) -> f32 {
-        use super::arithmetic::MAX_FLOAT_INPUT;
         // The comparison is false for NaN. It also drops subnormals, which are slow.
         if self.abs() > 1e-12 {
             self.clamp(-MAX_FLOAT_INPUT, MAX_FLOAT_INPUT)
@@ -90,7 +91,7 @@ impl Convert for f32 {
 
     #[inline(always)]
     fn from_float(sample: f32) -> Self {
-        sample
+        sample.clamp(-MAX_FLOAT_INPUT, MAX_FLOAT_INPUT)
     }
 }
 
