@@ -1,0 +1,12 @@
+//! Faults that perceptual metrics average away, each measured on the decoded waveform, and the
+//! promises of rate control.
+
+#![cfg(feature = "std")]
+
+mod attacks;
+mod formats;
+mod levels;
+mod rate;
+mod stereo;
+mod support;
+mod tones;
