@@ -2,12 +2,27 @@
 
 use super::tuning;
 use crate::bands::allocation::Resolution;
-use crate::bands::energy::{BANDWIDTHS_HZ, Levels, SILENT};
+use crate::bands::energy::{BANDWIDTHS_HZ, Levels, SILENT, bands_within};
 use crate::bands::layout::Band;
+
+/// The bandwidth of a low-frequency channel: 250 Hz.
+const LOW_FREQUENCY_BANDWIDTH: u8 = 1;
+/// Near the coarsest resolution even levels cost too much, so each such level of coarseness there
+/// takes away one bandwidth.
+const COARSENESS_PER_BANDWIDTH: i32 = 48;
+
+/// The bands that are looked at.
+pub(crate) fn considered(bands: &[Band], is_low_frequency: bool) -> &[Band] {
+    if is_low_frequency {
+        &bands[..bands_within(bands, LOW_FREQUENCY_BANDWIDTH)]
+    } else {
+        bands
+    }
+}
 
 /// The level below which a band is not worth sending.
 #[inline(always)]
-pub(crate) fn audible_level(band: &Band, resolution: Resolution) -> i32 {
+pub(super) fn audible_level(band: &Band, resolution: Resolution) -> i32 {
     let threshold = i32::from(band.step_in_quiet) + tuning::AUDIBLE_FROM;
     (threshold + resolution.coarseness.min(0) - resolution.quietness).max(SILENT)
 }
@@ -25,12 +40,18 @@ fn needed(bands: &[Band], levels: &Levels, resolution: Resolution, margin: i32) 
     })
 }
 
-/// One channel's bandwidth in a block, given that of the block before.
-pub(crate) fn choose(bands: &[Band], levels: &Levels, resolution: Resolution, previous: u8) -> u8 {
-    let least = needed(bands, levels, resolution, 0);
-    if least >= previous {
-        least
-    } else {
-        needed(bands, levels, resolution, -tuning::BANDWIDTH_HYSTERESIS).min(previous)
+/// One channel's bandwidth in a block, given that of the block before, at a resolution that is
+/// `headroom` finer than the coarsest.
+pub(crate) fn choose(
+    bands: &[Band],
+    levels: &Levels,
+    resolution: Resolution,
+    headroom: i32,
+    previous: u8,
+) -> u8 {
+    let mut bandwidth = needed(bands, levels, resolution, 0);
+    if bandwidth < previous {
+        bandwidth = needed(bands, levels, resolution, -tuning::BANDWIDTH_HYSTERESIS).min(previous);
     }
+    i32::from(bandwidth).min(headroom / COARSENESS_PER_BANDWIDTH) as u8
 }

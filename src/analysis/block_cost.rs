@@ -24,7 +24,7 @@ struct Zone {
     floor: i32,
 }
 
-pub(super) struct BlockCost {
+pub(crate) struct BlockCost {
     zones: Vec<Zone>,
 }
 

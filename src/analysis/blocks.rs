@@ -1,14 +1,18 @@
-//! Block choice: try halving a frame again and again, and keep the cheapest tree.
+//! Block choice: halve a frame again and again while that looks promising, and keep the cheapest.
 
 use alloc::vec;
 use alloc::vec::Vec;
 
 use super::block_cost::BlockCost;
+use super::tuning;
 use crate::bands::blocks::{Block, Partition, Tiling};
 use crate::dsp::{Kernels, Mdct, Span, vectorized};
+use crate::quantizer::shape::Effort;
 
 pub(crate) struct BlockChooser<A: Kernels> {
-    cost: BlockCost,
+    pub cost: BlockCost,
+    /// Halves are searched further unless they cost this many more Q8 bits for each 256 samples.
+    patience_q8: i64,
     /// A frame and its overlaps, of a pair's channels together.
     mixed: Vec<A::Sample>,
     spectrum: Vec<A::Sample>,
@@ -22,13 +26,15 @@ struct Search<'a, A: Kernels> {
     spectrum: &'a mut [A::Sample],
     cost: &'a mut BlockCost,
     quietness: i32,
+    patience_q8: i64,
 }
 
 impl<A: Kernels> BlockChooser<A> {
-    pub fn new(tiling: &Tiling, sample_rate: u32, has_pairs: bool) -> Self {
+    pub fn new(tiling: &Tiling, sample_rate: u32, has_pairs: bool, effort: Effort) -> Self {
         let zeros = |len| vec![A::Sample::default(); len];
         Self {
             cost: BlockCost::new(tiling, sample_rate),
+            patience_q8: (tuning::BLOCK_PATIENCE[usize::from(effort > Effort::Fast)] << 8).into(),
             mixed: zeros(if has_pairs {
                 tiling.frame_len() + tiling.max_overlap()
             } else {
@@ -50,7 +56,7 @@ impl<A: Kernels> BlockChooser<A> {
         quietness: i32,
     ) -> Partition {
         let samples = match channels {
-            [left, right] => mix::<A>(left, right, &mut self.mixed),
+            [left, right] => mix::<A>(left, right, true, &mut self.mixed),
             _ => channels[0],
         };
         let mut search = Search {
@@ -60,12 +66,13 @@ impl<A: Kernels> BlockChooser<A> {
             spectrum: &mut self.spectrum,
             cost: &mut self.cost,
             quietness,
+            patience_q8: self.patience_q8,
         };
-        let (_, splits) = if tiling.lengths.len() > 1 {
-            search.best(1)
-        } else {
-            (0, 0)
-        };
+        let mut splits = 0;
+        if tiling.lengths.len() > 1 {
+            let whole = search.cost_of(1);
+            (_, splits) = search.best(1, whole);
+        }
         let mut partition = Partition::default();
         push_leaves(1, splits, &mut partition);
         if !tiling.has_fixed_overlap() {
@@ -94,17 +101,18 @@ pub(crate) fn join(partitions: &mut [Partition]) {
     }
 }
 
-/// One signal that holds what is in either channel: their sum, or the difference if that is louder.
-fn mix<'a, A: Kernels>(
+/// The `louder` or the quieter of two channels' sum and difference. The louder holds what is in either.
+pub(super) fn mix<'a, A: Kernels>(
     left: &[A::Sample],
     right: &[A::Sample],
+    louder: bool,
     mixed: &'a mut [A::Sample],
 ) -> &'a [A::Sample] {
     vectorized(
         #[inline(always)]
         || {
             let half = A::weight(1 << 30);
-            let signed_half = A::weight(if A::covariance(left, right)[2] < 0 {
+            let signed_half = A::weight(if (A::covariance(left, right)[2] < 0) == louder {
                 -1 << 30
             } else {
                 1 << 30
@@ -118,14 +126,23 @@ fn mix<'a, A: Kernels>(
 }
 
 impl<A: Kernels> Search<'_, A> {
-    /// The least cost of a node, and a bit for each node that is split to reach it. Node 1 is the
+    /// The least cost of a node that costs `whole` in one piece, and a bit for each node that is split to reach it. Node 1 is the
     /// frame, and the halves of node n are 2n and 2n + 1.
-    fn best(&mut self, node: usize) -> (i64, u64) {
-        let whole = self.cost_of(node);
-        if node.ilog2() as usize + 1 == self.tiling.lengths.len() {
+    fn best(&mut self, node: usize, whole: i64) -> (i64, u64) {
+        let halvings = node.ilog2() as usize;
+        if halvings + 1 == self.tiling.lengths.len() {
             return (whole, 0);
         }
-        let (first, second) = (self.best(2 * node), self.best(2 * node + 1));
+        let halves = [self.cost_of(2 * node), self.cost_of(2 * node + 1)];
+        if halves[0] + halves[1]
+            > whole + ((self.patience_q8 * self.tiling.lengths[halvings] as i64) >> 8)
+        {
+            return (whole, 0);
+        }
+        let (first, second) = (
+            self.best(2 * node, halves[0]),
+            self.best(2 * node + 1, halves[1]),
+        );
         let split = first.0 + second.0;
         if split < whole {
             (split, 1 << node | first.1 | second.1)

@@ -2,13 +2,15 @@
 //!
 //! Coarseness scales all steps alike, so one histogram of magnitudes over steps answers for all.
 
+use crate::bands::allocation::{Resolution, allocate};
+use crate::bands::energy::{Envelope, Levels, SILENT};
+use crate::bands::layout::Band;
+use crate::bands::stereo::Angles;
 use crate::dsp::Kernels;
 use crate::dsp::math::{exp2_q8, log2_q8};
 
 /// The coarseness at which the histogram is taken: low enough to resolve the finest.
-pub(crate) const MEASURED_AT: i32 = -5 << 8;
-/// Every this many bins, one is counted.
-const STRIDE: usize = 4;
+const MEASURED_AT: i32 = -5 << 8;
 /// Half octaves of a Q8 magnitude.
 const CELLS: usize = 48;
 /// What a band's level and angle are taken to cost.
@@ -45,18 +47,47 @@ impl Default for Demand {
 }
 
 impl Demand {
-    /// Counts a band whose step at [`MEASURED_AT`] is `step`.
+    /// Counts one block of a single channel or a rotated pair.
     #[inline(always)]
-    pub fn count<A: Kernels>(&mut self, bins: &[A::Sample], step: i32, scratch: &mut [i32]) {
-        let scratch = &mut scratch[..bins.len()];
-        A::to_steps(bins, step, scratch);
-        for values in scratch.chunks_exact(STRIDE) {
-            let size = values[1].unsigned_abs() | 2;
-            let octave = size.ilog2();
-            self.counts_q4[(2 * octave + (size >> (octave - 1) & 1)) as usize % CELLS] +=
-                (STRIDE as u32) << 4;
+    pub fn count<A: Kernels>(
+        &mut self,
+        bands: &[Band],
+        spectra: &[&mut [A::Sample]],
+        levels: &[Levels; 2],
+        angles: &Angles,
+        quietness: i32,
+    ) {
+        let envelopes = levels.map(|levels| Envelope {
+            count: bands.len(),
+            levels,
+            past: levels,
+        });
+        let steps = allocate(
+            bands,
+            &envelopes[..spectra.len()],
+            angles,
+            Resolution {
+                coarseness: MEASURED_AT,
+                quietness,
+            },
+        );
+        for (channel, spectrum) in spectra.iter().enumerate() {
+            for (index, band) in bands
+                .iter()
+                .enumerate()
+                .filter(|&(index, _)| i32::from(levels[channel][index]) > SILENT)
+            {
+                // Wide bands hold many bins that are alike, so fewer of them are looked at.
+                let stride = if band.bins().len() < 64 { 4 } else { 16 };
+                let offset = (8 << 8) - i32::from(steps[channel][index]);
+                for bins in spectrum[band.bins()].chunks(stride) {
+                    let level = A::log2_magnitude_sum_q8(&bins[1..2], SILENT) + offset;
+                    self.counts_q4[(level >> 7).clamp(0, CELLS as i32 - 1) as usize] +=
+                        (bins.len() as u32) << 4;
+                }
+                self.bands_q4 += 1 << 4;
+            }
         }
-        self.bands_q4 += 1 << 4;
     }
 
     /// Becomes `own_q8` parts of itself and `other_q8` parts of `other`.
@@ -74,7 +105,7 @@ impl Demand {
     /// The estimate, which falls as `coarseness` rises.
     pub fn bits(&self, coarseness: i32) -> u64 {
         let mut sum_q12 = (BAND_BITS * u64::from(self.bands_q4)) << 8;
-        // The lowest cell holds the zeros.
+        // The lowest cells hold the zeros.
         for (cell, &count_q4) in self.counts_q4.iter().enumerate().skip(3) {
             let position =
                 (cell as i32 * 128 + 80 - (8 << 8) - (coarseness - MEASURED_AT) + (4 << 8)).max(0);

@@ -2,6 +2,8 @@
 
 pub(crate) mod bandwidth;
 mod block_cost;
+#[cfg(feature = "std")]
+pub(crate) mod block_paths;
 pub(crate) mod blocks;
 pub(crate) mod demand;
 pub(crate) mod levels;

@@ -13,6 +13,15 @@ pub(super) const BLOCK_FLOOR_SLOPE: i32 = 97;
 pub(super) const BLOCK_WEIGHT: [i32; 11] = [377, 401, 385, 375, 386, 337, 271, 265, 263, 179, 62];
 /// The bits that each block's side information is taken to cost, for each number of halvings.
 pub(super) const BLOCK_BITS: [i32; 6] = [35, 30, 28, 17, 16, 28];
+/// Halves are split further unless they cost this many more bits for each 256 samples than the
+/// whole, at the fast and at the default effort. More finds more attacks, and takes longer.
+pub(super) const BLOCK_PATIENCE: [i32; 2] = [0, 8];
+/// The thorough search's further bits for each block, since odd places cost more to send.
+#[cfg(feature = "std")]
+pub(super) const PATH_BLOCK_BITS: i32 = 8;
+/// How much the thorough search counts the quieter of a pair's sum and difference.
+#[cfg(feature = "std")]
+pub(super) const PATH_QUIETER_SHARE: i32 = 160;
 
 // Stereo.
 

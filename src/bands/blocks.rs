@@ -116,23 +116,20 @@ impl Partition {
             .map_or(self.left_overlap, |block| block.right_overlap)
     }
 
-    /// Each block's length index, and its place counted from the frame's start.
-    pub fn spans<'a>(&'a self, tiling: &'a Tiling) -> impl Iterator<Item = (usize, Span)> + 'a {
-        let first = (0, tiling.overlaps[usize::from(self.left_overlap)]);
-        self.blocks()
-            .iter()
-            .scan(first, |(start, left_overlap), block| {
-                let len = tiling.lengths[usize::from(block.length)];
-                let right_overlap = tiling.overlaps[usize::from(block.right_overlap)];
-                let span = Span {
-                    start: *start,
-                    len,
-                    left_overlap: *left_overlap,
-                    right_overlap,
-                };
-                (*start, *left_overlap) = (*start + len, right_overlap);
-                Some((block.length.into(), span))
-            })
+    /// A block's length index, and its place counted from the frame's start.
+    pub fn span(&self, tiling: &Tiling, index: usize) -> (usize, Span) {
+        let (earlier, block) = (&self.blocks[..index], self.blocks[index]);
+        let len = |block: &Block| tiling.lengths[usize::from(block.length)];
+        let left_overlap = earlier
+            .last()
+            .map_or(self.left_overlap, |block| block.right_overlap);
+        let span = Span {
+            start: earlier.iter().map(len).sum(),
+            len: len(&block),
+            left_overlap: tiling.overlaps[usize::from(left_overlap)],
+            right_overlap: tiling.overlaps[usize::from(block.right_overlap)],
+        };
+        (block.length.into(), span)
     }
 
     /// Writes this partition, or reads one. The previous frame, if known, gives the first overlap.

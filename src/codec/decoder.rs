@@ -112,7 +112,7 @@ impl<A: Kernels> Decoder<A> {
             predictors.overlap = Some(partition.right_overlap());
             self.usage.blocks += reading.lap();
             for block in 0..partition.blocks().len() {
-                let (length, span) = partition.spans(&self.tiling).nth(block).ok_or(Corrupt)?;
+                let (length, span) = partition.span(&self.tiling, block);
                 vectorized(
                     #[inline(always)]
                     || self.decode_spectra(index, length, &mut reading),

@@ -24,6 +24,15 @@ impl Element {
         &self.channels[..self.count]
     }
 
+    /// Part of each channel's plane. A single channel is given twice.
+    pub fn select<'a, S>(
+        &self,
+        planes: &'a [Vec<S>],
+        part: core::ops::Range<usize>,
+    ) -> [&'a [S]; 2] {
+        self.channels.map(|channel| &planes[channel][part.clone()])
+    }
+
     pub fn is_pair(&self) -> bool {
         self.count == 2
     }

@@ -99,6 +99,13 @@ pub(super) struct BlockAnalysis {
     pub levels: [Levels; 2],
 }
 
+impl BlockAnalysis {
+    pub const SILENT: Self = Self {
+        angles: [0; MAX_BANDS],
+        levels: [Envelope::SILENT.levels; 2],
+    };
+}
+
 /// One element of an analysed frame.
 pub(crate) struct ElementFrame<S> {
     pub partition: Partition,
@@ -114,6 +121,11 @@ pub(crate) struct Frame<S> {
 }
 
 impl<S: Copy + Default> Frame<S> {
+    pub(super) fn is_silent(&self) -> bool {
+        let mut blocks = self.elements.iter().flat_map(|element| &element.blocks);
+        blocks.all(|block| block.levels == BlockAnalysis::SILENT.levels)
+    }
+
     pub(super) fn new(elements: impl Iterator<Item = Element>, tiling: &Tiling) -> Self {
         let new = |element: Element| ElementFrame {
             partition: Partition::default(),

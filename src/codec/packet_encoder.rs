@@ -139,7 +139,7 @@ impl<A: Arithmetic> PacketEncoder<A> {
 
     fn analyse<P: Pcm>(&mut self, pcm: &[P]) -> Demand {
         let frame_len = self.info.frame_len();
-        let overlap = self.encoder.tiling().max_overlap();
+        let overlap = self.encoder.tiling.max_overlap();
         self.planes
             .iter_mut()
             .for_each(|plane| plane.copy_within(frame_len.., 0));

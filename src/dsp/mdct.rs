@@ -18,6 +18,13 @@ pub(crate) struct Span {
     pub right_overlap: usize,
 }
 
+impl Span {
+    /// The block's own samples, or its bins where blocks are stored one after another.
+    pub fn bins(&self) -> core::ops::Range<usize> {
+        self.start..self.start + self.len
+    }
+}
+
 /// Forward and inverse transforms for a set of block lengths and overlaps.
 pub(crate) struct Mdct<A: Kernels> {
     transforms: A::Transforms,

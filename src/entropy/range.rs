@@ -9,7 +9,7 @@ pub(crate) const PROBABILITY_BITS: u32 = 15;
 /// The most symbols in an alphabet.
 pub(crate) const ALPHABET: usize = 16;
 
-/// Symbol `s` owns `cdf[s]..cdf[s + 1]`. The first entry is 0 and the last 2¹⁵.
+/// Symbol `s` owns `cdf[s]..cdf[s + 1]`. Entries rise strictly from 0 to 2¹⁵.
 pub(crate) type Cdf = [u16; ALPHABET + 1];
 
 /// The whole bytes, in bits, by which `range` can be scaled up.
@@ -125,7 +125,8 @@ impl RangeDecoder {
     #[inline(always)]
     pub fn decode(&mut self, packet: &[u8], cdf: &Cdf) -> usize {
         let unit = self.range >> PROBABILITY_BITS;
-        let point = (self.offset / unit).min((1 << PROBABILITY_BITS) - 1) as u16;
+        // Only damage takes this past 2¹⁵, and then any symbol that starts below it will do.
+        let point = (self.offset / unit) as i16;
         let symbol = find_symbol(cdf, point);
         let (from, to) = (u32::from(cdf[symbol]), u32::from(cdf[symbol + 1]));
         let range = unit * (to - from);
@@ -143,19 +144,44 @@ impl RangeDecoder {
     }
 }
 
+/// The symbol that owns `point`, by one vector comparison and with no branch to mispredict.
+#[cfg(feature = "std")]
 #[inline(always)]
-fn find_symbol(cdf: &Cdf, point: u16) -> usize {
-    if cfg!(feature = "std") {
-        // One vector comparison, and no branch to mispredict.
-        let mut above = 0u16;
-        for symbol in 0..ALPHABET {
-            above |= u16::from(cdf[symbol + 1] > point) << symbol;
-        }
-        above.trailing_zeros() as usize % ALPHABET
-    } else {
-        cdf[1..ALPHABET]
-            .iter()
-            .take_while(|&&end| end <= point)
-            .count()
+fn find_symbol(cdf: &Cdf, point: i16) -> usize {
+    use fearless_simd::prelude::*;
+    use fearless_simd::{Level, dispatch, i16x8, u16x8};
+
+    let above = dispatch!(Level::baseline(), simd => {
+        let point = i16x8::splat(simd, point);
+        let above = |starts| u16x8::from_slice(simd, starts).bitcast::<i16x8<_>>().simd_gt(point).to_vector();
+        let both = above(&cdf[..8]).saturating_narrow(above(&cdf[8..16]));
+        fearless_simd::mask8x16::from_vector(both).to_bitmask()
+    });
+    (above >> 1 | 1 << 15).trailing_zeros() as usize
+}
+
+#[cfg(not(feature = "std"))]
+use find_symbol_in_turn as find_symbol;
+
+#[cfg(any(test, not(feature = "std")))]
+#[inline(always)]
+fn find_symbol_in_turn(cdf: &Cdf, point: i16) -> usize {
+    cdf[1..ALPHABET]
+        .iter()
+        .take_while(|&&end| end as i16 <= point)
+        .count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_forms_of_the_symbol_search_agree() {
+        let cdf = core::array::from_fn(|symbol| (128 * symbol * symbol) as u16);
+        assert!(
+            (i16::MIN..=i16::MAX)
+                .all(|point| find_symbol(&cdf, point) == find_symbol_in_turn(&cdf, point))
+        );
     }
 }

@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::context::{Contexts, MAX_HALF_STEPS, Weights, code_index, to_steps_q8};
+use super::context::{Contexts, MAX_INDEX, Weights, code_index, read_signs, write_signs};
 use super::shape::{Setup, ShapeCoder, Shapes};
 use crate::dsp::vectorized;
 use crate::entropy::model::{SymbolTable, WeightTable, trained};
@@ -20,18 +20,26 @@ const ROUNDING_Q8: u32 = 102;
 /// The size of the index for a value in Q8 steps.
 #[inline(always)]
 pub(super) fn quantize(value_q8: i32) -> u32 {
-    ((value_q8.unsigned_abs() + ROUNDING_Q8) >> 8).min(MAX_HALF_STEPS / 2)
+    ((value_q8.unsigned_abs() + ROUNDING_Q8) >> 8).min(MAX_INDEX)
 }
 
 struct Scalar {
     contexts: Contexts,
+    // The encoder's memory for one band.
     classes: Vec<u8>,
+    half_steps: Vec<i32>,
 }
 
 pub(super) fn build(setup: &Setup) -> Box<dyn ShapeCoder> {
+    let len = if setup.effort.is_some() {
+        setup.lengths[0]
+    } else {
+        0
+    };
     Box::new(Scalar {
         contexts: Contexts::new(setup, &WEIGHTS),
-        classes: vec![0; setup.lengths[0]],
+        classes: vec![0; len],
+        half_steps: vec![0; len],
     })
 }
 
@@ -47,20 +55,17 @@ impl ShapeCoder for Scalar {
                 self.contexts.prepare(shapes);
                 for band in shapes.bands {
                     let values = &mut values[band.bins()];
-                    self.contexts
-                        .set_magnitudes(band, values.iter().map(|&value| 2 * quantize(value)));
-                    self.contexts.classes(shapes, band, &mut self.classes);
-                    for (value, &class) in values.iter_mut().zip(&self.classes) {
-                        let (index, negative) = code_index(
-                            writer,
-                            &INDEX,
-                            0,
-                            class.into(),
-                            quantize(*value),
-                            *value < 0,
-                        );
-                        *value = to_steps_q8(2 * index, negative);
+                    let half_steps = &mut self.half_steps[..values.len()];
+                    for (size, &value) in half_steps.iter_mut().zip(&*values) {
+                        *size = 2 * quantize(value) as i32;
                     }
+                    self.contexts
+                        .set_magnitudes(band, half_steps.iter().map(|&size| size as u32));
+                    self.contexts.classes(shapes, band, &mut self.classes);
+                    for (&size, &class) in half_steps.iter().zip(&self.classes) {
+                        code_index(writer, &INDEX, 0, class.into(), size as u32 / 2);
+                    }
+                    write_signs(writer, half_steps, values);
                 }
                 self.contexts.remember(shapes);
             },
@@ -84,13 +89,9 @@ impl ShapeCoder for Scalar {
                         band,
                         &mut values[band.bins()],
                         #[inline(always)]
-                        |class, value| {
-                            let (index, negative) =
-                                code_index(&mut local, &INDEX, 0, class, 0, false);
-                            *value = to_steps_q8(2 * index, negative);
-                            2 * index
-                        },
+                        |class| 2 * code_index(&mut local, &INDEX, 0, class, 0),
                     );
+                    read_signs(&mut local, &mut values[band.bins()]);
                 }
                 *reader = local;
                 self.contexts.remember(shapes);

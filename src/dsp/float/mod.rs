@@ -102,12 +102,20 @@ impl Kernels for Float {
 
     #[inline(always)]
     fn to_steps(band: &[f32], log2_step_q8: i32, steps_q8: &mut [i32]) {
-        // In double precision, adding 1.5 · 2⁵² leaves the nearest integer in the low bits.
-        const ROUNDING_BIAS: f64 = (3u64 << 51) as f64;
-        const LIMIT: f32 = MAX_STEPS_Q8 as f32;
-        let scale = exp2((8 << 8) - log2_step_q8);
+        // Adding 1.5 · 2²³ leaves the nearest integer in a float's low bits, and unlike a cast it
+        // vectorizes. That holds up to 2²², so larger values take the slow way.
+        const ROUNDING_BIAS: f32 = (3 << 22) as f32;
+        let (scale, mut largest) = (exp2((8 << 8) - log2_step_q8), 0);
         for (steps, x) in steps_q8.iter_mut().zip(band) {
-            *steps = (f64::from((x * scale).clamp(-LIMIT, LIMIT)) + ROUNDING_BIAS).to_bits() as i32;
+            *steps = (x * scale + ROUNDING_BIAS)
+                .to_bits()
+                .wrapping_sub(ROUNDING_BIAS.to_bits()) as i32;
+            largest |= steps.unsigned_abs();
+        }
+        if largest >= 1 << 22 {
+            for (steps, x) in steps_q8.iter_mut().zip(band) {
+                *steps = ((x * scale).round() as i32).clamp(-MAX_STEPS_Q8, MAX_STEPS_Q8);
+            }
         }
     }
 

@@ -95,7 +95,16 @@ impl<A: Arithmetic> Worker<A> {
             let mut partitions: Vec<_> = (0..group.count + 2).map(&mut choose).collect();
             join(&mut partitions);
             if opens_stream {
-                partitions[1].left_overlap = self.encoder.tiling().overlaps.len() as u8 - 1;
+                partitions[1].left_overlap = self.encoder.tiling.overlaps.len() as u8 - 1;
+            }
+            if self.effort == Effort::Best {
+                self.encoder.refine_blocks(
+                    &self.planes,
+                    frame_len,
+                    element,
+                    quietness,
+                    &mut partitions[1..=group.count],
+                );
             }
             for (frame, partition) in frames.iter_mut().zip(&partitions[1..]) {
                 frame.elements[element].partition = *partition;

@@ -4,10 +4,10 @@
 //! of the trellis allows one subset. So four magnitudes in a row hold the best candidate for every
 //! branch. The odd quantizer's zero has an even index like 3 and 7, and is written here as −1.
 
-use super::super::context::{MAX_HALF_STEPS, PLAIN_CLASSES};
+use super::super::context::{MAX_INDEX, PLAIN_CLASSES, ROWS};
 use super::super::shape::CodedBand;
 use super::super::tuning;
-use super::{INDEX, ROWS_PER_QUANTIZER};
+use super::INDEX;
 
 /// Four signed 16-bit costs in 64ths of a bit, subset 0 lowest. They are computed all at once, and
 /// a borrow from one to the next is an error too small to matter.
@@ -29,7 +29,7 @@ static BITS: [[Costs; LEVEL_FROM + 1]; PLAIN_CLASSES + 1] = {
         let (class, column, offset) = (entry / 4 / LEVEL_FROM, entry / 4 % LEVEL_FROM, entry % 4);
         let (odd, index) = ((column + offset + 1) % 2, (column + offset) / 2);
         let sign_q8 = if index > 0 { 256 } else { 0 };
-        let bits_q8 = INDEX.cost_q8(odd * ROWS_PER_QUANTIZER + class, index) + sign_q8;
+        let bits_q8 = INDEX.cost_q8(odd * ROWS + class, index) + sign_q8;
         table[class][column] |= (bits_q8 as u64 / 4) << (16 * offset);
         entry += 1;
     }
@@ -54,7 +54,7 @@ pub(super) fn weigh(
         [pack([0, 1, 4, 9]), pack([0, 0, 1, 4])].map(|squares| squares * u64::from(error_weight));
     let slopes = [pack([0, 1, 2, 3]), pack([0, 0, 1, 2])];
     for (((value, &class), costs), lowest) in values.iter().zip(classes).zip(costs).zip(lowest) {
-        let size_q7 = value.unsigned_abs().min((MAX_HALF_STEPS - 4) << 7);
+        let size_q7 = value.unsigned_abs().min((MAX_INDEX - 2) << 8);
         // Below 1¾ half steps, the odd zero is a better candidate than 3.
         let near_zero = size_q7 < 224;
         let column = if near_zero { 0 } else { size_q7 >> 7 };

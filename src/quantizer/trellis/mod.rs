@@ -13,7 +13,7 @@ use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::context::{Contexts, MAX_HALF_STEPS, PLAIN_CLASSES, Weights, code_index, to_steps_q8};
+use super::context::{Contexts, ROWS, Weights, code_index, read_signs, write_signs};
 use super::shape::{Effort, Setup, ShapeCoder, Shapes};
 use super::tuning;
 use crate::dsp::vectorized;
@@ -23,7 +23,6 @@ use crate::entropy::packet::{Corrupt, PacketReader, PacketWriter};
 static WEIGHTS: Weights = trained!(WeightTable, "trellis-context");
 /// An index's size. Rows: classes of expected magnitude for the even quantizer, then the odd one.
 static INDEX: SymbolTable = trained!(SymbolTable, "trellis-index");
-const ROWS_PER_QUANTIZER: usize = PLAIN_CLASSES + 4;
 
 const STATES: usize = 8;
 
@@ -92,7 +91,7 @@ impl Trellis {
         }
         viterbi::best_path(&self.costs[..count], &mut self.path[..count]);
         for (lowest, &subset) in self.lowest[..count].iter_mut().zip(&self.path) {
-            *lowest = costs::candidate(*lowest, subset).min(MAX_HALF_STEPS as i32 - 1);
+            *lowest = costs::candidate(*lowest, subset);
         }
         let mut chosen = &self.lowest[..count];
         for band in shapes.bands {
@@ -104,21 +103,23 @@ impl Trellis {
 
     #[inline(always)]
     fn write(&mut self, shapes: &Shapes, values: &mut [i32], writer: &mut PacketWriter) {
-        let (mut state, mut chosen) = (0, &self.lowest[..]);
+        let mut done = 0;
         for band in shapes.bands {
+            let own = done..done + band.bins().len();
+            done = own.end;
+            let (sizes, subsets) = (&self.lowest[own.clone()], &self.path[own]);
             self.contexts.classes(shapes, band, &mut self.classes);
-            for ((value, &size), &class) in values[band.bins()]
-                .iter_mut()
-                .zip(chosen)
-                .zip(&self.classes)
-            {
-                let first_row = (state & 1) * ROWS_PER_QUANTIZER;
-                let index = (size as u32).div_ceil(2);
-                code_index(writer, &INDEX, first_row, class.into(), index, *value < 0);
-                *value = to_steps_q8(half_steps(state, index), *value < 0);
-                state = next_state(state, index);
+            for ((&size, &subset), &class) in sizes.iter().zip(subsets).zip(&self.classes) {
+                // The odd subsets are the odd quantizer's.
+                code_index(
+                    writer,
+                    &INDEX,
+                    usize::from(subset & 1) * ROWS,
+                    class.into(),
+                    (size as u32 + 1) >> 1,
+                );
             }
-            chosen = &chosen[band.bins().len()..];
+            write_signs(writer, sizes, &mut values[band.bins()]);
         }
     }
 }
@@ -174,16 +175,15 @@ impl ShapeCoder for Trellis {
                         band,
                         &mut values[band.bins()],
                         #[inline(always)]
-                        |class, value| {
-                            let first_row = (state & 1) * ROWS_PER_QUANTIZER;
-                            let (index, negative) =
-                                code_index(&mut local, &INDEX, first_row, class, 0, false);
+                        |class| {
+                            let index =
+                                code_index(&mut local, &INDEX, (state & 1) * ROWS, class, 0);
                             let size = half_steps(state, index);
-                            *value = to_steps_q8(size, negative);
                             state = next_state(state, index);
                             size
                         },
                     );
+                    read_signs(&mut local, &mut values[band.bins()]);
                 }
                 *reader = local;
                 self.contexts.remember(shapes);

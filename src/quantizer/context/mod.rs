@@ -4,13 +4,17 @@
 //! shaped by the fine structure of earlier blocks and of the other channel. The other part is the
 //! magnitudes just below. Magnitudes count half steps, which is the trellis's grid.
 
+mod index;
+mod structure;
+
 use alloc::vec;
 use alloc::vec::Vec;
 
 use super::shape::{CodedBand, Setup, Shapes};
 use crate::dsp::math::exp2_q8;
-use crate::entropy::model::{SymbolTable, WeightTable};
-use crate::entropy::packet::Coder;
+use crate::entropy::model::WeightTable;
+pub(super) use index::{MAX_INDEX, PLAIN_CLASSES, ROWS, code_index, read_signs, write_signs};
+use structure::{FLAT, History};
 
 /// The band's level alone; that level times the last block's structure here and beside, the usual
 /// structure here and beside, and the other channel's here and beside; then the magnitudes one
@@ -20,29 +24,7 @@ pub(super) type Weights = WeightTable<10>;
 /// How many lower bins a context reaches.
 const REACH: usize = 6;
 /// Larger magnitudes count as this in contexts.
-const MAX_MAGNITUDE: u32 = (1 << 13) - 1;
-/// The largest magnitude that a decoder gives.
-pub(super) const MAX_HALF_STEPS: u32 = (1 << 17) - 1;
-
-/// A *structure* is each bin's magnitude over its band's level, in Q6. This one says nothing.
-const FLAT: u16 = 1 << 6;
-const MAX_STRUCTURE: u32 = 16 << 6;
-/// Added to magnitude and level alike, so that sparse bands leave a structure near to flat.
-const STRUCTURE_DAMPING_Q8: u32 = 128;
-
-/// A *class* is a quarter octave of expected magnitude. Classes below this have a row each; the
-/// higher ones send low bits raw and share four rows.
-pub(super) const PLAIN_CLASSES: usize = 32;
-const ESCAPE: u32 = 15;
-
-/// One channel's past. Structures have a bin of padding at each end.
-struct History {
-    known: bool,
-    last: Vec<u16>,
-    last_len: usize,
-    /// A running mean for each block length.
-    usual: Vec<Vec<u16>>,
-}
+const MAX_MAGNITUDE: u32 = (1 << 12) - 1;
 
 /// The contexts of one pair or single channel.
 pub(super) struct Contexts {
@@ -56,7 +38,7 @@ pub(super) struct Contexts {
     magnitudes: Vec<u16>,
 }
 
-/// The class of an expected magnitude.
+/// The *class* of an expected magnitude: its size in quarter octaves.
 #[inline(always)]
 fn class(expected_q8: u32) -> usize {
     let expected = expected_q8 + 8;
@@ -79,38 +61,30 @@ fn half_steps_q8(band: &CodedBand) -> u32 {
     exp2_q8(band.level_q8.min(10 << 8) + (9 << 8))
 }
 
-/// The whole expectation. It stays below 2²⁴, up to which floats are exact.
+/// The whole expectation. It stays below 2²⁴, up to which floats are exact, because the level and
+/// the magnitudes are limited and no weight reaches one.
 #[inline(always)]
 fn expectation_q8(prior_q8: u32, weights: &[u32; 3], below: [u32; 3]) -> u32 {
-    (prior_q8 + weights[2] * below[2] + weights[1] * below[1]).min(1 << 23) + weights[0] * below[0]
+    prior_q8 + weights[2] * below[2] + weights[1] * below[1] + weights[0] * below[0]
 }
 
 impl Contexts {
     pub fn new(setup: &Setup, weights: &'static Weights) -> Self {
         let longest = setup.lengths[0];
-        let flat = |len: &usize| vec![FLAT; len + 2];
-        let history = |_| History {
-            known: false,
-            last: flat(&longest),
-            last_len: longest,
-            usual: setup.lengths.iter().map(flat).collect(),
-        };
         Self {
             weights,
             lengths: setup.lengths.into(),
-            histories: (0..setup.channels).map(history).collect(),
-            spare: flat(&longest),
+            histories: (0..setup.channels)
+                .map(|_| History::new(setup.lengths))
+                .collect(),
+            spare: structure::flat(longest),
             prior_q8: vec![0; longest],
             magnitudes: vec![0; REACH + longest],
         }
     }
 
     pub fn reset(&mut self) {
-        for history in &mut self.histories {
-            history.known = false;
-            history.last.fill(FLAT);
-            history.usual.iter_mut().for_each(|usual| usual.fill(FLAT));
-        }
+        self.histories.iter_mut().for_each(History::reset);
     }
 
     #[inline(always)]
@@ -146,16 +120,7 @@ impl Contexts {
     #[inline(always)]
     pub fn prepare(&mut self, shapes: &Shapes) {
         let len = self.lengths[shapes.length];
-        let history = &mut self.histories[shapes.channel];
-        if history.last_len != len {
-            resample(
-                &history.last[1..=history.last_len],
-                &mut self.spare[1..=len],
-            );
-            self.spare[len + 1] = FLAT;
-            core::mem::swap(&mut history.last, &mut self.spare);
-            history.last_len = len;
-        }
+        self.histories[shapes.channel].resize(len, &mut self.spare);
         self.magnitudes[REACH..REACH + len].fill(0);
         let mut priors = core::mem::take(&mut self.prior_q8);
         for band in shapes.bands {
@@ -214,26 +179,28 @@ impl Contexts {
         &mut self,
         shapes: &Shapes,
         band: &CodedBand,
-        values: &mut [i32],
-        mut read: impl FnMut(usize, &mut i32) -> u32,
+        half_steps: &mut [i32],
+        mut read: impl FnMut(usize) -> u32,
     ) {
         let (_, weights) = self.weights(shapes, band);
         let priors = &self.prior_q8[band.bins()];
         let count = priors.len();
-        let (magnitudes, values) = (
+        let (magnitudes, half_steps) = (
             &mut self.magnitudes[band.bins().start..][..count + REACH],
-            &mut values[..count],
+            &mut half_steps[..count],
         );
-        let mut below = below(&magnitudes[..REACH]);
+        let mut nearest = magnitudes[REACH - 1].into();
         for bin in 0..count {
-            let class = class(expectation_q8(priors[bin], &weights, below));
-            let magnitude = read(class, &mut values[bin]).min(MAX_MAGNITUDE);
-            magnitudes[bin + REACH] = magnitude as u16;
-            below = [
-                magnitude,
-                below[0],
-                below[2] + below[1] - u32::from(magnitudes[bin]),
-            ];
+            // Only the nearest magnitude holds up the next symbol, so it stays in a register.
+            let [_, second, rest] = below(&magnitudes[bin..bin + REACH]);
+            let size = read(class(expectation_q8(
+                priors[bin],
+                &weights,
+                [nearest, second, rest],
+            )));
+            half_steps[bin] = size as i32;
+            nearest = size.min(MAX_MAGNITUDE);
+            magnitudes[bin + REACH] = nearest as u16;
         }
     }
 
@@ -243,23 +210,15 @@ impl Contexts {
         #[cfg(feature = "training")]
         self.observe(shapes);
         let history = &mut self.histories[shapes.channel];
-        history.last[1..=history.last_len].fill(FLAT);
+        history.take_block();
         for band in shapes.bands {
-            let level_q8 = half_steps_q8(band) + STRUCTURE_DAMPING_Q8;
-            let reciprocal_q26 = (1 << 26) / level_q8;
-            let lasts = history.last[1..][band.bins()].iter_mut();
-            let usuals = &mut history.usual[shapes.length][1..][band.bins()];
-            for ((last, usual), &magnitude) in lasts
-                .zip(usuals)
-                .zip(&self.magnitudes[REACH..][band.bins()])
-            {
-                let size_q8 =
-                    ((u32::from(magnitude) << 8) + STRUCTURE_DAMPING_Q8).min(16 * level_q8);
-                *last = ((size_q8 * reciprocal_q26) >> 20).min(MAX_STRUCTURE) as u16;
-                *usual = (3 * *usual + *last + 2) >> 2;
-            }
+            history.take_band(
+                shapes.length,
+                band,
+                half_steps_q8(band),
+                &self.magnitudes[REACH..][band.bins()],
+            );
         }
-        history.known = true;
     }
 
     #[cfg(feature = "training")]
@@ -294,68 +253,6 @@ fn below(window: &[u16]) -> [u32; 3] {
         window[3] + window[2] + window[1] + window[0],
     ]
     .map(u32::from)
-}
-
-/// Stretches a structure by repeating bins, or shrinks it by averaging them.
-fn resample(from: &[u16], to: &mut [u16]) {
-    if to.len() > from.len() {
-        let ratio = to.len() / from.len();
-        to.chunks_exact_mut(ratio)
-            .zip(from)
-            .for_each(|(bins, &value)| bins.fill(value));
-    } else {
-        let ratio = from.len() / to.len();
-        for (bin, values) in to.iter_mut().zip(from.chunks_exact(ratio)) {
-            *bin = values.iter().sum::<u16>() >> ratio.trailing_zeros();
-        }
-    }
-}
-
-/// The row and the number of raw low bits of a class.
-#[inline(always)]
-fn row_and_raw_bits(class: usize) -> (usize, u32) {
-    if class < PLAIN_CLASSES {
-        (class, 0)
-    } else {
-        (
-            PLAIN_CLASSES + class % 4,
-            (class - PLAIN_CLASSES) as u32 / 4 + 1,
-        )
-    }
-}
-
-/// Writes or reads a quantizer's index and, unless it is zero, its sign.
-#[inline(always)]
-pub(super) fn code_index(
-    coder: &mut impl Coder,
-    table: &SymbolTable,
-    first_row: usize,
-    class: usize,
-    index: u32,
-    negative: bool,
-) -> (u32, bool) {
-    let (row, raw_bits) = row_and_raw_bits(class);
-    let high = index >> raw_bits;
-    let mut coded = coder.symbol(table, first_row + row, high.min(ESCAPE) as usize) as u32;
-    if coded == ESCAPE {
-        coded = (coded + coder.exp_golomb(high.saturating_sub(ESCAPE))).min(MAX_HALF_STEPS / 2);
-    }
-    if raw_bits > 0 {
-        let low = coder.bits(index & ((1 << raw_bits) - 1), raw_bits);
-        coded = (coded << raw_bits | low).min(MAX_HALF_STEPS / 2);
-    }
-    let has_sign = coded != 0;
-    (
-        coded,
-        coder.bits(u32::from(negative && has_sign), has_sign.into()) == 1,
-    )
-}
-
-/// A signed magnitude in Q8 steps.
-#[inline(always)]
-pub(super) fn to_steps_q8(half_steps: u32, negative: bool) -> i32 {
-    let sign = -i32::from(negative);
-    ((half_steps << 7) as i32 ^ sign) - sign
 }
 
 #[cfg(test)]

@@ -1,0 +1,129 @@
+//! The thorough block choice: the cheapest path through a run of frames, over blocks at almost
+//! any place and with almost any overlaps. Each is costed with the window that it would get.
+
+use super::block_cost::BlockCost;
+use super::blocks::mix;
+use super::tuning;
+use crate::bands::blocks::{Block, MAX_DEPTH, Partition, Tiling};
+use crate::dsp::{Kernels, Mdct, Span, vectorized};
+
+/// A block starts at a multiple of its length over this.
+const PLACES_PER_LENGTH: usize = 8;
+const OVERLAPS: usize = MAX_DEPTH + 2;
+
+/// The best way found to reach a boundary with a certain overlap.
+#[derive(Clone, Copy)]
+struct Arrival {
+    cost: i64,
+    length: u8,
+    left_overlap: u8,
+}
+
+/// Chooses the blocks of consecutive frames anew. The run's first and last overlap stay.
+///
+/// Each of `channels` holds the frames, and half the longest overlap on both sides.
+pub(crate) fn refine<A: Kernels>(
+    tiling: &Tiling,
+    mdct: &mut Mdct<A>,
+    cost: &mut BlockCost,
+    channels: &[&[A::Sample]],
+    quietness: i32,
+    partitions: &mut [Partition],
+) {
+    let (frame_len, depth) = (tiling.frame_len(), tiling.lengths.len() - 1);
+    let (unit, units_per_frame) = (tiling.lengths[depth], 1 << depth);
+    let mut arrivals = vec![[None::<Arrival>; OVERLAPS]; partitions.len() * units_per_frame + 1];
+    arrivals[0][usize::from(partitions[0].left_overlap)] = Some(Arrival {
+        cost: 0,
+        length: 0,
+        left_overlap: 0,
+    });
+    let mut signals = vec![vec![A::Sample::default(); 2 * frame_len]; channels.len()];
+    let mut spectrum = vec![A::Sample::default(); frame_len];
+
+    for frame in 0..partitions.len() {
+        let own = |channel: usize| &channels[channel][frame * frame_len..][..2 * frame_len];
+        match &mut signals[..] {
+            [louder, quieter] => {
+                mix::<A>(own(0), own(1), true, louder);
+                mix::<A>(own(0), own(1), false, quieter);
+            }
+            single => single[0].copy_from_slice(own(0)),
+        }
+        let whole = Span {
+            start: frame_len / 2,
+            len: frame_len,
+            left_overlap: frame_len,
+            right_overlap: frame_len,
+        };
+        mdct.forward(&signals[0], whole, &mut spectrum);
+        cost.adapt::<A>(&spectrum, quietness);
+
+        for (place, length) in
+            (0..units_per_frame).flat_map(|place| (0..=depth).map(move |length| (place, length)))
+        {
+            let (len, units) = (tiling.lengths[length], units_per_frame >> length);
+            if place + units > units_per_frame || place % units.div_ceil(PLACES_PER_LENGTH) != 0 {
+                continue;
+            }
+            let from = frame * units_per_frame + place;
+            for (left, right) in
+                (length..OVERLAPS).flat_map(|left| (length..=depth).map(move |right| (left, right)))
+            {
+                let Some(before) = arrivals[from][left] else {
+                    continue;
+                };
+                let (left_overlap, right_overlap) = (tiling.overlaps[left], tiling.overlaps[right]);
+                let span = Span {
+                    start: frame_len / 2 + place * unit,
+                    len,
+                    left_overlap,
+                    right_overlap,
+                };
+                let mut total = before.cost + i64::from(tuning::PATH_BLOCK_BITS << 8);
+                for (signal, share) in signals.iter().zip([256, tuning::PATH_QUIETER_SHARE]) {
+                    let spectrum = &mut spectrum[..len];
+                    mdct.forward(signal, span, spectrum);
+                    let bits = vectorized(
+                        #[inline(always)]
+                        || cost.of::<A>(spectrum, length),
+                    );
+                    total += (bits * i64::from(share)) >> 8;
+                }
+                let best = &mut arrivals[from + units][right];
+                if best.is_none_or(|best| total < best.cost) {
+                    *best = Some(Arrival {
+                        cost: total,
+                        length: length as u8,
+                        left_overlap: left as u8,
+                    });
+                }
+            }
+        }
+    }
+    trace_back(&arrivals, units_per_frame, partitions);
+}
+
+fn trace_back(
+    arrivals: &[[Option<Arrival>; OVERLAPS]],
+    units_per_frame: usize,
+    partitions: &mut [Partition],
+) {
+    let mut boundary = arrivals.len() - 1;
+    let mut overlap = partitions[partitions.len() - 1].right_overlap();
+    for (frame, partition) in partitions.iter_mut().enumerate().rev() {
+        *partition = Partition::default();
+        while boundary > frame * units_per_frame {
+            let arrival = arrivals[boundary][usize::from(overlap)]
+                .expect("the first choice is among the paths");
+            partition.push(Block {
+                length: arrival.length,
+                right_overlap: overlap,
+            });
+            boundary -= units_per_frame >> arrival.length;
+            overlap = arrival.left_overlap;
+        }
+        partition.blocks_mut().reverse();
+        partition.left_overlap = overlap;
+    }
+}

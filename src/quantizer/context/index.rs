@@ -1,0 +1,82 @@
+//! How a quantizer's indices and their signs are coded, given each one's class.
+
+use crate::entropy::model::SymbolTable;
+use crate::entropy::packet::{Coder, PacketReader, PacketWriter};
+
+/// The largest index that is coded.
+pub(in super::super) const MAX_INDEX: u32 = (1 << 16) - 1;
+
+/// Classes below this have a row each. The higher ones send low bits raw, and share four rows.
+pub(in super::super) const PLAIN_CLASSES: usize = 32;
+
+/// The rows of one quantizer's table.
+pub(in super::super) const ROWS: usize = PLAIN_CLASSES + 4;
+
+/// The symbol after which the rest of an index follows in an Exp-Golomb code.
+const ESCAPE: u32 = 15;
+
+/// Writes or reads an index, with the rows of `table` from `first_row`.
+#[inline(always)]
+pub(in super::super) fn code_index(
+    coder: &mut impl Coder,
+    table: &SymbolTable,
+    first_row: usize,
+    class: usize,
+    index: u32,
+) -> u32 {
+    if class < PLAIN_CLASSES {
+        return code_high_bits(coder, table, first_row + class, index);
+    }
+    let raw_bits = (class - PLAIN_CLASSES) as u32 / 4 + 1;
+    let high = code_high_bits(
+        coder,
+        table,
+        first_row + PLAIN_CLASSES + class % 4,
+        index >> raw_bits,
+    );
+    (high << raw_bits | coder.bits(index & ((1 << raw_bits) - 1), raw_bits)).min(MAX_INDEX)
+}
+
+#[inline(always)]
+fn code_high_bits(coder: &mut impl Coder, table: &SymbolTable, row: usize, high: u32) -> u32 {
+    match coder.symbol(table, row, high.min(ESCAPE) as usize) as u32 {
+        ESCAPE => (ESCAPE + coder.exp_golomb(high.saturating_sub(ESCAPE))).min(MAX_INDEX),
+        symbol => symbol,
+    }
+}
+
+/// Writes the sign of each of `values` whose magnitude in half steps is not zero, and makes it
+/// that magnitude in Q8 steps.
+#[inline(always)]
+pub(in super::super) fn write_signs(
+    writer: &mut PacketWriter,
+    half_steps: &[i32],
+    values: &mut [i32],
+) {
+    for (sizes, values) in half_steps.chunks(32).zip(values.chunks_mut(32)) {
+        let (mut signs, mut count) = (0, 0);
+        for (&size, &value) in sizes.iter().zip(&*values).rev() {
+            let has_sign = u32::from(size != 0);
+            signs = signs << has_sign | (value as u32 >> 31 & has_sign);
+            count += has_sign;
+        }
+        writer.bits(signs, count);
+        for (&size, value) in sizes.iter().zip(values) {
+            *value = if *value < 0 { -size << 7 } else { size << 7 };
+        }
+    }
+}
+
+/// Turns magnitudes in half steps into Q8 steps, and reads a sign for each that is not zero.
+#[inline(always)]
+pub(in super::super) fn read_signs(reader: &mut PacketReader, values: &mut [i32]) {
+    for values in values.chunks_mut(32) {
+        let (signs, mut count) = (reader.peek(32), 0);
+        for value in values {
+            let sign = -((signs >> count & 1) as i32);
+            count += u32::from(*value != 0);
+            *value = (*value << 7 ^ sign) - sign;
+        }
+        reader.bits(0, count);
+    }
+}
