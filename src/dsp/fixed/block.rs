@@ -44,43 +44,52 @@ pub(super) fn energy(block: &[i32]) -> (u64, i32) {
 
 /// Multiplies by 2^`exponent`, rounded and saturated.
 pub(super) fn shift(block: &mut [i32], exponent: i32) {
-    // Each arm's loop is compiled for one direction alone.
-    match exponent {
-        0 => {}
-        1..32 => map(block, |value| value.shift(exponent)),
-        -31..0 => map(block, |value| value.shift(exponent)),
-        _ => map(block, |value| value.shift(exponent)),
+    if exponent != 0 {
+        block
+            .iter_mut()
+            .for_each(|value| *value = Q31(*value).shift(exponent).0);
     }
 }
 
-#[inline(always)]
-fn map(block: &mut [i32], operation: impl Fn(Q31) -> Q31) {
-    for value in block {
-        *value = operation(Q31(*value)).0;
-    }
-}
-
-/// Multiplies by 2^(`log2_gain_q8` / 256), saturating at ±`limit`. The error is at most ¾ plus
+/// Multiplies by 2^(`log2_gain_q8` / 256), saturating at ±`LIMIT`. The error is at most ½ plus
 /// 2⁻³¹ of the result.
 #[inline]
-pub(super) fn scale(input: &[i32], log2_gain_q8: i32, limit: i32, output: &mut [i32]) {
+pub(super) fn scale<const LIMIT: i32>(input: &[i32], log2_gain_q8: i32, output: &mut [i32]) {
     let exponent = (log2_gain_q8 >> 8).clamp(-33, 31);
     let mantissa_q30 = exp2_fraction_q30(log2_gain_q8 as u8) as i32;
+    let product =
+        |value: i32, rounding: i64| Q31(value).multiply_accumulate(Q31(mantissa_q30), rounding);
+    // One comparison, and a branch that is hardly ever taken.
+    let limited = |value: i32| match (-LIMIT..=LIMIT).contains(&value) {
+        true => value,
+        false => saturated(value, LIMIT),
+    };
     let pairs = input.iter().zip(output);
-    // To keep every bit, shift left before multiplying and right after it.
-    if exponent >= 0 {
-        let excess = Q31((mantissa_q30 - (1 << 30)) << 1);
+    // The product's upper word is a quarter of the value times the mantissa. To keep every bit,
+    // shift left before multiplying and right after it.
+    if exponent <= -2 {
+        let right = -2 - exponent;
         for (&value, result) in pairs {
-            let value = Q31(value).shift(exponent);
-            let scaled = value.saturating_add(value.rounded_mul(excess));
-            *result = scaled.0.clamp(-limit, limit);
+            *result = limited((product(value, 1 << (31 + right)) >> 32) as i32 >> right);
         }
     } else {
+        let left = (exponent + 2).min(31);
         for (&value, result) in pairs {
-            let scaled = Q31(value)
-                .rounded_mul(Q31(mantissa_q30))
-                .shift(exponent + 1);
-            *result = scaled.0.clamp(-limit, limit);
+            *result = limited(match (value << left) >> left == value && exponent < 30 {
+                true => (product(value << left, 1 << 31) >> 32) as i32,
+                false => scale_large(value, mantissa_q30, exponent),
+            });
         }
     }
+}
+
+#[cold]
+fn saturated(value: i32, limit: i32) -> i32 {
+    value.signum() * limit
+}
+
+#[cold]
+fn scale_large(value: i32, mantissa_q30: i32, exponent: i32) -> i32 {
+    let scaled = ((i128::from(value) * i128::from(mantissa_q30)) << (exponent + 1)) + (1 << 30);
+    (scaled >> 31).clamp(i32::MIN.into(), i32::MAX.into()) as i32
 }

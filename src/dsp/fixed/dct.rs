@@ -7,10 +7,11 @@
 //! Euclidean norm.
 
 use super::block;
-use super::fft::{Circle, Complex, NORM_BITS, fft, rotate, unit_vector};
+use super::fft::{Circle, Complex, NORM_BITS, fft, rotate, twiddle};
 use super::primitives::Q31;
 use crate::dsp::math::reciprocal_sqrt;
 use alloc::{vec, vec::Vec};
+use core::cell::Cell;
 
 /// Twiddles and scratch memory. A length shares the twiddles of any multiple of it, so a length and
 /// all its halves take six bytes for each sample of the longest.
@@ -42,8 +43,10 @@ impl Transforms {
         if energy == 0 {
             return;
         }
-        let norm_bits = energy.ilog2() as i32 / 2 + 1 + exponent;
-        block::shift(block, NORM_BITS - norm_bits);
+        // Scale up as far as the norm allows. The first rotation halves it.
+        let input_shift = NORM_BITS - (energy.ilog2() as i32 / 2 + exponent);
+        block::shift(block, input_shift.min(0));
+        let left = input_shift.max(0);
 
         let half = block.len() / 2;
         let circle = (self.circles.iter())
@@ -53,26 +56,25 @@ impl Transforms {
         let scratch = &mut self.scratch[..half];
         let (pairs, _) = block.as_chunks_mut::<2>();
 
-        for (n, value) in scratch.iter_mut().enumerate() {
-            *value = rotate::<31>(
-                [pairs[n][0], pairs[half - 1 - n][1]],
-                circle.acute(n * step),
-            );
+        let inputs = pairs.iter().zip(pairs.iter().rev());
+        for (n, (value, (even, odd))) in scratch.iter_mut().zip(inputs).enumerate() {
+            *value = rotate([even[0] << left, odd[1] << left], circle.acute(n * step));
         }
-        let stages = fft(circle, scratch, pairs);
+        let halvings = fft(circle, scratch, pairs) + 3;
 
         let (root, root_shift) = reciprocal_sqrt(half as u64);
         let root = Q31(root.min(i32::MAX as u32) as i32);
-        let constant = unit_vector(1, 16 * half).map(|part| Q31(part).rounded_mul(root).0);
-        for (k, &value) in scratch.iter().enumerate() {
-            let value = rotate::<31>(value, circle.acute(k * step));
-            let [real, imaginary] = rotate::<31>(value, constant);
-            pairs[k][0] = real;
-            pairs[half - 1 - k][1] = -imaginary;
+        let constant = twiddle(1, 16 * half).map(|part| Q31(part).rounded_mul(root).0);
+        let output_shift = halvings + 31 - root_shift as i32 - input_shift;
+        let right = (-output_shift).max(0);
+        let rounding = (1 << right) >> 1;
+        let pairs = Cell::from_mut(block).as_slice_of_cells().as_chunks::<2>().0;
+        let outputs = pairs.iter().zip(pairs.iter().rev());
+        for (k, (&value, (even, odd))) in scratch.iter().zip(outputs).enumerate() {
+            let [real, imaginary] = rotate(rotate(value, circle.acute(k * step)), constant);
+            even[0].set((rounding + real) >> right);
+            odd[1].set((rounding - imaginary) >> right);
         }
-        block::shift(
-            block,
-            norm_bits - NORM_BITS + stages + 31 - root_shift as i32,
-        );
+        block::shift(block, output_shift.max(0));
     }
 }

@@ -102,15 +102,15 @@ impl Kernels for Fixed {
         ((sum_q16 + band.len() as i64 * bias_q16 + 128) >> 8) as i32
     }
 
-    /// Within 0.76 of the last place.
+    /// Within 0.51 of the last place.
     fn to_steps(band: &[i32], log2_step_q8: i32, steps_q8: &mut [i32]) {
         let log2_gain_q8 = (-LOG2_STEPS_TO_SAMPLE_Q8).saturating_sub(log2_step_q8);
-        block::scale(band, log2_gain_q8, MAX_STEPS_Q8, steps_q8);
+        block::scale::<MAX_STEPS_Q8>(band, log2_gain_q8, steps_q8);
     }
 
-    /// Within ¾ of the last place plus 2⁻³¹ of the result.
+    /// Within half of the last place plus 2⁻³¹ of the result.
     fn from_steps(steps_q8: &[i32], log2_step_q8: i32, band: &mut [i32]) {
         let log2_gain_q8 = log2_step_q8.saturating_add(LOG2_STEPS_TO_SAMPLE_Q8);
-        block::scale(steps_q8, log2_gain_q8, i32::MAX, band);
+        block::scale::<{ i32::MAX }>(steps_q8, log2_gain_q8, band);
     }
 }

@@ -171,9 +171,9 @@ fn scaling_to_and_from_steps_is_within_its_bounds() {
         Fixed::from_steps(&input, log2_step_q8, &mut samples);
         for (index, value) in input.iter().copied().map(f64::from).enumerate() {
             let limit = f64::from(MAX_STEPS_Q8);
-            assert_within(steps[index], (value / step).clamp(-limit, limit), 0.76);
+            assert_within(steps[index], (value / step).clamp(-limit, limit), 0.51);
             let exact = (value * step).clamp((-i32::MAX).into(), i32::MAX.into());
-            assert_within(samples[index], exact, 0.75 + exact.abs() / 2f64.powi(31));
+            assert_within(samples[index], exact, 0.5 + exact.abs() / 2f64.powi(31));
         }
     }
 }
