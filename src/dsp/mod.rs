@@ -11,8 +11,8 @@ mod pcm;
 mod simd;
 mod window;
 
-pub(crate) use arithmetic::Kernels;
 pub use arithmetic::{Arithmetic, Pcm};
+pub(crate) use arithmetic::{Kernels, MAX_STEPS_Q8};
 pub use fixed::{Fixed, Q15, Q31};
 #[cfg(feature = "std")]
 pub use float::Float;

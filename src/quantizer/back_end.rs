@@ -3,8 +3,12 @@
 use alloc::boxed::Box;
 use core::fmt;
 
+use super::prefix::back_end::{self as prefix, FIXED_RADIX, HUFFMAN, VARIABLE_RADIX, dead_zone};
+use super::pulse::back_end::{self as pulse, Cwrs, Fpc};
+use super::re8::back_end::{self as re8, Plain, Ste, Voronoi};
+use super::re8::packed::{PackedSte, PackedVoronoi};
 use super::shape::{Setup, ShapeCoder};
-use super::{scalar, trellis};
+use super::{scalar, sign, trellis};
 
 /// A quantizer together with the entropy code of its output.
 ///
@@ -38,6 +42,18 @@ macro_rules! back_ends {
 back_ends! {
     TRELLIS = 0, "trellis", "range", trellis::build;
     SCALAR = 1, "scalar", "range", scalar::build;
+    SCALAR_VSVEC = 2, "scalar", "vsvec", |setup| prefix::build(setup, dead_zone, &FIXED_RADIX);
+    SCALAR_VSVEC_VARIABLE = 3, "scalar", "vsvec-variable", |setup| prefix::build(setup, dead_zone, &VARIABLE_RADIX);
+    SCALAR_HUFFMAN = 4, "scalar", "huffman", |setup| prefix::build(setup, dead_zone, &HUFFMAN);
+    CWRS = 5, "cwrs", "index", pulse::build::<Cwrs>;
+    CWRS_VSVEC = 6, "cwrs", "vsvec", |setup| prefix::build(setup, pulse::quantize::<Cwrs>, &FIXED_RADIX);
+    FPC = 7, "fpc", "index", pulse::build::<Fpc>;
+    FPC_VSVEC = 8, "fpc", "vsvec", |setup| prefix::build(setup, pulse::quantize::<Fpc>, &FIXED_RADIX);
+    RE8_STE = 9, "re8-ste", "index", re8::build::<Plain<Ste>>;
+    RE8_STE_VSVEC = 10, "re8-ste", "vsvec", re8::build::<PackedSte>;
+    RE8_VORONOI = 11, "re8-voronoi", "index", re8::build::<Plain<Voronoi>>;
+    RE8_VORONOI_VSVEC = 12, "re8-voronoi", "vsvec", re8::build::<PackedVoronoi>;
+    SIGN = 13, "sign", "index", sign::back_end::build;
 }
 
 impl BackEnd {
