@@ -29,7 +29,7 @@ const BUDGETS: [(&str, f64); 4] = [
 ];
 
 fn has_budget(back_end: BackEnd) -> bool {
-    [BackEnd::default(), BackEnd::SCALAR].contains(&back_end)
+    [BackEnd::default(), BackEnd::CWRS].contains(&back_end)
 }
 
 fn main() -> ExitCode {
