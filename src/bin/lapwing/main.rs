@@ -1,10 +1,12 @@
 //! The `lapwing` program: one module for each subcommand, and a few that they share.
 
 mod batch;
+mod compare;
 mod completions;
 mod decode;
 mod encode;
 mod info;
+mod listen;
 mod man;
 mod options;
 mod plan;
@@ -38,6 +40,10 @@ enum Command {
     Decode(decode::Args),
     /// Show a .lpw file's format, length, bitrate and tags, and check it for damage
     Info(info::Args),
+    /// Code a file with every back end, and compare rate, error and speed
+    Compare(compare::Args),
+    /// Run a blind ABX, A/B or MUSHRA listening test in the browser
+    Listen(listen::Args),
     /// Hear the codec live, from an input device to an output device (not in this build)
     #[cfg(not(feature = "live"))]
     Loopback(without_live::Args),
@@ -61,6 +67,8 @@ fn run(command: Command) -> Outcome {
         Command::Encode(args) => encode::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Info(args) => info::run(args),
+        Command::Compare(args) => compare::run(args),
+        Command::Listen(args) => listen::run(args),
         #[cfg(not(feature = "live"))]
         Command::Loopback(_) | Command::Play(_) | Command::Devices(_) => without_live::run(),
         Command::Completions(args) => completions::run(args),

@@ -1,0 +1,126 @@
+// The sound buttons and the answer controls of one trial: a choice for ABX and A/B, sliders for MUSHRA.
+
+import { byId, element, keyButton } from "./controls.js";
+
+const RATED_KEYS = "1234567890-=";
+const GRADES = ["Excellent", "Good", "Fair", "Poor", "Bad"];
+const TOP_SCORE = 100;
+const REFERENCE = "Reference";
+
+/** What the panels share: a button for each sound, and a record of which have been played. */
+class Panel {
+  constructor(labels, player) {
+    Object.assign(this, { labels, player, heard: new Set(), columns: [], buttons: [] });
+    labels.forEach((label, slot) => {
+      const key = label === REFERENCE ? "r" : (RATED_KEYS[label - 1] ?? label.toLowerCase());
+      const button = keyButton(label, key, () => this.play(slot));
+      button.setAttribute("aria-label", `Play ${label}`);
+      this.buttons.push(button);
+      this.columns.push(element("div", { class: "sound" }, button));
+    });
+    byId("sounds").replaceChildren(...this.columns);
+    byId("choices").replaceChildren();
+  }
+
+  play(slot) {
+    if (!this.player.ready) return;
+    this.heard.add(slot);
+    this.player.play(slot);
+  }
+
+  /** What the listener has yet to do before answering, if anything. */
+  missing() {
+    const unheard = this.labels.filter((label, slot) => label !== REFERENCE && !this.heard.has(slot));
+    return unheard.length ? `Still to hear: ${unheard.join(", ")}` : "";
+  }
+
+  refresh() {
+    this.buttons.forEach((button, slot) => {
+      button.disabled = !this.player.ready;
+      button.setAttribute("aria-pressed", slot === this.player.selected);
+    });
+  }
+}
+
+export class ChoicePanel extends Panel {
+  /** `choices` are the `[label, answer]` pairs to pick from. */
+  constructor(labels, player, choices) {
+    super(labels, player);
+    this.choices = choices.map(([label, answer], index) => {
+      const choose = () => {
+        this.answer = answer;
+        player.onChange();
+      };
+      return { answer, button: keyButton(label, String(index + 1), choose) };
+    });
+    byId("choices").append(...this.choices.map(({ button }) => button));
+  }
+
+  missing() {
+    return super.missing() || (this.answer ? "" : "Choose an answer");
+  }
+
+  refresh() {
+    super.refresh();
+    for (const { answer, button } of this.choices) button.setAttribute("aria-pressed", answer === this.answer);
+  }
+}
+
+export class RatingPanel extends Panel {
+  /** Unsent ratings are kept under `draftName`, so that a reload does not lose them. */
+  constructor(labels, player, draftName) {
+    super(labels, player);
+    this.draftName = draftName;
+    this.scores = JSON.parse(sessionStorage.getItem(draftName)) ?? labels.slice(1).map(() => null);
+    byId("sounds").classList.add("rated");
+    const grades = GRADES.map((grade) => element("span", {}, grade));
+    this.columns[0].prepend(element("div", { class: "scale" }, ...grades));
+    this.sliders = this.scores.map((_, index) => this.#addSlider(index + 1));
+  }
+
+  #addSlider(slot) {
+    const input = element("input", { type: "range", min: 0, max: TOP_SCORE, "aria-label": `Rating of ${slot}` });
+    const output = element("output", { "aria-hidden": true });
+    // Touching a slider plays its sound, so that a rating always goes to the sound being heard.
+    const select = () => this.player.selected !== slot && this.play(slot);
+    input.onfocus = input.onpointerdown = select;
+    input.oninput = input.onclick = () => {
+      const score = input.valueAsNumber;
+      select();
+      this.#rate(slot, score);
+    };
+    this.columns[slot].prepend(output, input);
+    return { input, output };
+  }
+
+  #rate(slot, score) {
+    this.scores[slot - 1] = Math.max(0, Math.min(TOP_SCORE, score));
+    sessionStorage.setItem(this.draftName, JSON.stringify(this.scores));
+    this.player.onChange();
+  }
+
+  /** Moves the rating of the sound being heard. */
+  nudge(step) {
+    const slot = this.player.selected;
+    if (slot) this.#rate(slot, (this.scores[slot - 1] ?? TOP_SCORE / 2) + step);
+  }
+
+  get answer() {
+    return { scores: this.scores };
+  }
+
+  missing() {
+    const unrated = this.labels.slice(1).filter((_, index) => this.scores[index] === null);
+    if (unrated.length) return `Still to rate: ${unrated.join(", ")}`;
+    return this.scores.includes(TOP_SCORE) ? "" : "One of them is the reference, so at least one must get 100";
+  }
+
+  refresh() {
+    super.refresh();
+    this.sliders.forEach(({ input, output }, index) => {
+      input.disabled = !this.player.ready;
+      input.value = this.scores[index] ?? TOP_SCORE / 2;
+      output.value = this.scores[index] ?? "–";
+    });
+  }
+}

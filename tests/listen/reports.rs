@@ -1,0 +1,158 @@
+//! Reports and pooling, from the stored files of results version 1, which every later release must
+//! open. Their answers were made up by a script; they say nothing about any codec.
+
+use serde_json::{Value, json};
+
+use crate::program::{Folder, SCRIPT};
+
+const ABX: &str = include_str!("data/version-1-abx.json");
+const AB: &str = include_str!("data/version-1-ab.json");
+const MUSHRA: &str = include_str!("data/version-1-mushra.json");
+
+/// Writes a stored file under `name`, as a listener of its own, with a change.
+fn store(folder: &Folder, name: &str, stored: &str, change: impl FnOnce(&mut Value)) {
+    let mut results: Value = serde_json::from_str(stored).unwrap();
+    results["id"] = name.into();
+    results["listener"] = format!("{SCRIPT} {name}").into();
+    change(&mut results);
+    std::fs::write(folder.path(name), results.to_string()).unwrap();
+}
+
+#[track_caller]
+fn assert_rows(report: &str, rows: &[&str]) {
+    let lines: Vec<String> = report
+        .lines()
+        .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "))
+        .collect();
+    for row in rows {
+        assert!(
+            lines.iter().any(|line| line.contains(row)),
+            "no `{row}` in\n{report}"
+        );
+    }
+}
+
+fn report_of(stored: &str) -> String {
+    let folder = Folder::new();
+    std::fs::write(folder.path("stored.json"), stored).unwrap();
+    folder.output("report stored.json")
+}
+
+#[test]
+fn twelve_right_of_sixteen_gives_the_known_p_value() {
+    assert_rows(
+        &report_of(ABX),
+        &["told from the reference 12 of 16 0.0384"],
+    );
+}
+
+#[test]
+fn the_sign_test_leaves_out_ties() {
+    assert_rows(&report_of(AB), &["reference preferred 0 7 1 0.0156"]);
+}
+
+#[test]
+fn mushra_gives_means_with_their_intervals() {
+    // Scores of 60 and 70: the standard error is 5, and t with one degree of freedom is 12.706.
+    assert_rows(
+        &report_of(MUSHRA),
+        &[
+            "2 65.0 ± 63.5 65.0 60.0 to 70.0",
+            "reference - 2 100.0 ± 0.0",
+        ],
+    );
+}
+
+#[test]
+fn pooling_sums_the_listeners_and_leaves_out_the_unfinished() {
+    let folder = Folder::new();
+    store(&folder, "one", ABX, |_| {});
+    store(&folder, "two", ABX, |_| {});
+    store(&folder, "open", ABX, |results| {
+        results["trials"][15]["answer"] = Value::Null
+    });
+    let report = folder.output("report one two open --csv all.csv --html all.html");
+    assert_rows(
+        &report,
+        &["24 of 32 0.0035", "open is left out", "test script two"],
+    );
+    assert_eq!(folder.text("all.csv").lines().count(), 1 + 32);
+    assert!(folder.text("all.html").contains("<svg"));
+    folder.assert_refuses("report one --csv all.csv", 1, "--force");
+    folder.assert_refuses("report open", 1, "not finished");
+}
+
+#[test]
+fn a_listener_who_misses_the_hidden_reference_is_excluded() {
+    let folder = Folder::new();
+    store(&folder, "one", MUSHRA, |_| {});
+    store(&folder, "two", MUSHRA, |_| {});
+    store(&folder, "careless", MUSHRA, |results| {
+        let trial = &mut results["trials"][0];
+        let scores = trial["stimuli"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|name| if name == "reference" { 40 } else { 100 });
+        trial["answer"] = json!({ "scores": scores.collect::<Vec<_>>() });
+    });
+    assert_rows(
+        &folder.output("report one two careless"),
+        &["2 of 3", "4 65.0 ± 9.2", "careless excluded 2 1"],
+    );
+    assert_rows(
+        &folder.output("report careless"),
+        &["not a valid MUSHRA result"],
+    );
+}
+
+#[test]
+fn files_of_different_tests_are_not_pooled() {
+    let folder = Folder::new();
+    store(&folder, "one", ABX, |_| {});
+    store(&folder, "kind", AB, |_| {});
+    store(&folder, "audio", ABX, |results| {
+        results["items"][0]["stimuli"][0]["checksum"] = 1.into()
+    });
+    store(&folder, "settings", ABX, |results| {
+        results["conditions"][0]["settings"]["bits_per_second"] = 1.into()
+    });
+    for (other, reason) in [
+        ("one", "copies"),
+        ("kind", "kinds"),
+        ("audio", "audio"),
+        ("settings", "conditions differ"),
+    ] {
+        folder.assert_refuses(&format!("report one {other}"), 1, reason);
+    }
+}
+
+#[test]
+fn newer_and_damaged_files_are_refused_by_name() {
+    let folder = Folder::new();
+    for (place, value, reason) in [
+        (
+            "/version",
+            json!(2),
+            "bad: results of version 2 need a newer lapwing",
+        ),
+        (
+            "/format",
+            json!("other"),
+            "bad: this is not a listening test's results",
+        ),
+        ("/kind", json!("abx"), "damaged"),
+        ("/items", json!([]), "damaged"),
+        ("/conditions", json!([]), "damaged"),
+        ("/trials", json!([]), "damaged"),
+        ("/trials/0/item", json!("unknown"), "damaged"),
+        ("/trials/0/stimuli", json!([]), "damaged"),
+        ("/trials/0/answer", json!(null), "damaged"),
+        ("/trials/0/answer/scores", json!([100]), "damaged"),
+    ] {
+        store(&folder, "bad", MUSHRA, |results| {
+            *results.pointer_mut(place).unwrap() = value
+        });
+        folder.assert_refuses("report bad", 1, reason);
+    }
+}
