@@ -9,7 +9,7 @@ use crate::dsp::{Kernels, Mdct, Span, vectorized};
 
 /// A block starts at a multiple of its length over this.
 const PLACES_PER_LENGTH: usize = 8;
-const OVERLAPS: usize = MAX_DEPTH + 2;
+const OVERLAPS: usize = MAX_DEPTH + 1;
 
 /// The best way found to reach a boundary with a certain overlap.
 #[derive(Clone, Copy)]
@@ -68,7 +68,7 @@ pub(crate) fn refine<A: Kernels>(
             }
             let from = frame * units_per_frame + place;
             for (left, right) in
-                (length..OVERLAPS).flat_map(|left| (length..=depth).map(move |right| (left, right)))
+                (length..=depth).flat_map(|left| (length..=depth).map(move |right| (left, right)))
             {
                 let Some(before) = arrivals[from][left] else {
                     continue;
@@ -81,6 +81,10 @@ pub(crate) fn refine<A: Kernels>(
                     right_overlap,
                 };
                 let mut total = before.cost + i64::from(tuning::PATH_BLOCK_BITS << 8);
+                // Quantization noise leaks through a short overlap just as the signal does.
+                total += (tuning::PATH_SHORT_OVERLAP_BITS
+                    * len as i32
+                    * (left + right - 2 * length) as i32) as i64;
                 for (signal, share) in signals.iter().zip([256, tuning::PATH_QUIETER_SHARE]) {
                     let spectrum = &mut spectrum[..len];
                     mdct.forward(signal, span, spectrum);

@@ -122,11 +122,10 @@ fn pair_steps(
 fn tolerated_noise(bands: &[Band], envelope: &Envelope, quietness: i32) -> Steps {
     let level = |index: usize| i32::from(envelope.levels[index]);
     let mut spread = [0; MAX_BANDS];
-    let (mut carried, mut loudest) = (SILENT, SILENT);
+    let mut carried = SILENT;
     for (index, band) in bands.iter().enumerate() {
         carried = level(index).max(carried - ((band.distance_q8 * tuning::MASK_DECAY[0]) >> 8));
         spread[index] = carried;
-        loudest = loudest.max(level(index) - i32::from(band.typical_level) / 2);
     }
     let mut steps = [0; MAX_BANDS];
     carried = SILENT;
@@ -140,8 +139,7 @@ fn tolerated_noise(bands: &[Band], envelope: &Envelope, quietness: i32) -> Steps
             + masking * tuning::MASK_SPREAD_SHARE
             + valley(index.saturating_sub(1)) * tuning::MASK_VALLEY_SHARE[0]
             + valley((index + 1).min(bands.len() - 1)) * tuning::MASK_VALLEY_SHARE[1]
-            + change * tuning::MASK_PAST_SHARE[usize::from(change < 0)]
-            + (loudest + quietness) * tuning::MASK_LOUDEST_SHARE;
+            + change * tuning::MASK_PAST_SHARE[usize::from(change < 0)];
         let step = power_sum(
             i32::from(band.step_at_typical) + (sum >> 8),
             band.step_in_quiet.into(),

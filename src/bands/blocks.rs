@@ -14,20 +14,19 @@ pub(crate) const MAX_DEPTH: usize = 5;
 /// The most blocks in a frame.
 pub(crate) const MAX_BLOCKS: usize = 1 << MAX_DEPTH;
 
-/// A block's length. Rows: the overlap before it, by the alignment of its start.
+/// A block's length. Rows: the overlap before it, or then a fixed one, by the alignment of its start.
 static LENGTH: SymbolTable = trained!(SymbolTable, "block-length");
 /// The overlap after a block. Rows: its length, by the alignment of its end; then a frame's first.
 static OVERLAP: SymbolTable = trained!(SymbolTable, "block-overlap");
 
 const ALIGNMENTS: usize = MAX_DEPTH + 1;
-const FIXED_OVERLAP_ROWS: usize = MAX_DEPTH + 2;
 
 /// The block lengths, overlaps and bands that a stream may use.
 #[derive(Clone, Debug)]
 pub(crate) struct Tiling {
     /// The frame's length, then each half of the one before.
     pub lengths: Vec<usize>,
-    /// The lengths and then zero; or, for low delay, one overlap for all boundaries.
+    /// The lengths; or, for low delay, one overlap for all boundaries.
     pub overlaps: Vec<usize>,
     /// The bands of each length.
     pub layouts: Vec<Layout>,
@@ -44,7 +43,7 @@ impl Tiling {
         let lengths: Vec<_> = (0..=depth).map(|halvings| frame_len >> halvings).collect();
         let overlaps = match fixed_overlap {
             Some(overlap) => [overlap].into(),
-            None => [&lengths[..], &[0]].concat(),
+            None => lengths.clone(),
         };
         let layouts = Layout::for_lengths(&lengths, sample_rate, stand_alone);
         Self {
@@ -153,8 +152,8 @@ impl Partition {
         while position < tiling.frame_len() {
             let wanted = self.blocks[usize::from(coded.count)];
             let left_overlap = *tiling.overlaps.get(overlap).ok_or(Corrupt)?;
-            let row = if fixed { FIXED_OVERLAP_ROWS } else { overlap } * ALIGNMENTS
-                + tiling.alignment(position);
+            let row =
+                if fixed { ALIGNMENTS } else { overlap } * ALIGNMENTS + tiling.alignment(position);
             let length = if tiling.lengths.len() == 1 {
                 0
             } else {

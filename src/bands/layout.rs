@@ -7,7 +7,7 @@ use super::tuning;
 use crate::dsp::math::log2_q8;
 
 /// More bands than any block has.
-pub(crate) const MAX_BANDS: usize = 48;
+pub(crate) const MAX_BANDS: usize = 52;
 
 /// A band ends here, since most streams code nothing above it.
 const HEARING_LIMIT_HZ: usize = 20_000;
@@ -35,7 +35,6 @@ pub(crate) struct Band {
     pub step_slope: i16,
     pub step_in_quiet: i16,
     pub empty_level: i16,
-    pub hole_level: i16,
 }
 
 impl Band {
@@ -96,8 +95,7 @@ impl Layout {
                 } else {
                     0
                 };
-            let per_halving = at(&tuning::STEP_PER_HALVING)
-                + ((halvings_q8 * tuning::STEP_PER_HALVING_SQUARED) >> 10);
+            let per_halving = at(&tuning::STEP_PER_HALVING);
             bands.push(Band {
                 start: start as u16,
                 end: end as u16,
@@ -112,7 +110,6 @@ impl Layout {
                 step_slope: at(&tuning::STEP_SLOPE) as i16,
                 step_in_quiet: at(&tuning::STEP_IN_QUIET) as i16,
                 empty_level: at(&tuning::EMPTY_BAND_LEVEL) as i16,
-                hole_level: at(&tuning::HOLE_LEVEL_BY_FREQUENCY) as i16,
             });
             (start, position_below) = (end, position);
         }

@@ -85,7 +85,7 @@ pub(crate) fn reconstruct<A: Kernels>(
     let mut total_q8 = u64::from(energy_q8);
     if missing_q8 > 0 && zeros > 0 {
         let enough = (log2_q8(missing_q8.into()) - log2_q8(zeros.into()) - (8 << 8)) >> 1;
-        let limit = at(&tuning::HOLE_LEVEL, over_step) + i32::from(band.hole_level);
+        let limit = at(&tuning::HOLE_LEVEL, over_step);
         let size_q8 = exp2_q8((enough + tuning::HOLE_SHARE).min(limit) + (8 << 8));
         noise.fill(values, size_q8 as i32);
         total_q8 += u64::from((size_q8 * size_q8 * zeros) >> 8);

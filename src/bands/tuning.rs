@@ -9,10 +9,9 @@ pub(crate) const KNOTS_HZ: [i32; 11] = [
 // Windows and bands.
 
 /// The window's bend, in Q16, with adaptive overlaps and with a fixed one.
-pub(crate) const BEND_Q16: [i32; 2] = [4161, 1000];
+pub(crate) const BEND_Q16: [i32; 2] = [5000, 1000];
 /// Narrow bands follow the spectrum better and cost more energies.
-pub(crate) const BAND_WIDTH_HZ: [i32; 11] =
-    [60, 70, 100, 160, 280, 520, 880, 1400, 2000, 2700, 3300];
+pub(crate) const BAND_WIDTH_HZ: [i32; 11] = [55, 62, 85, 135, 230, 400, 620, 900, 1250, 1600, 2000];
 /// Bins that are added to every band's width, so that short blocks have fewer bands.
 pub(crate) const BAND_EXTRA_BINS_Q8: [i32; 2] = [850, 768];
 
@@ -23,9 +22,9 @@ pub(crate) const TYPICAL_LEVEL: [i32; 11] = [
     -768, -640, -768, -1024, -1331, -1664, -1971, -2253, -2560, -2944, -3584,
 ];
 /// The step of a 16-bin band's level. Finer steps help noise fill and cost side information.
-pub(crate) const LEVEL_STEP: [i32; 11] = [157, 153, 150, 147, 145, 151, 142, 124, 118, 133, 144];
+pub(crate) const LEVEL_STEP: [i32; 11] = [159, 156, 162, 157, 138, 128, 120, 111, 112, 137, 162];
 /// The level step's change for each doubling of the bins: narrow bands fluctuate more by chance.
-pub(crate) const LEVEL_STEP_PER_WIDTH: i32 = -19;
+pub(crate) const LEVEL_STEP_PER_WIDTH: i32 = -23;
 /// Added to the level step where packets stand alone, since levels are dearer without a past.
 pub(crate) const LEVEL_STEP_ALONE: i32 = 40;
 
@@ -33,35 +32,31 @@ pub(crate) const LEVEL_STEP_ALONE: i32 = 40;
 
 /// The quantizer's step for a band at the typical level.
 pub(crate) const STEP_AT_TYPICAL: [i32; 11] = [
-    -1325, -1227, -1277, -1441, -1601, -1689, -1871, -1956, -2012, -2143, -2490,
+    -1312, -1252, -1308, -1441, -1577, -1646, -1831, -1942, -2038, -2168, -2483,
 ];
 /// How far the step follows the band's level: 0 gives white noise, and 256 a constant SNR.
-pub(crate) const STEP_SLOPE: [i32; 11] = [182, 194, 189, 176, 180, 188, 188, 184, 187, 194, 193];
+pub(crate) const STEP_SLOPE: [i32; 11] = [174, 180, 181, 175, 183, 204, 208, 201, 201, 205, 202];
 /// The smallest step, which stands for the threshold in quiet.
 pub(crate) const STEP_IN_QUIET: [i32; 11] = [
-    -2631, -3118, -3229, -3293, -3284, -3337, -3152, -3001, -2983, -2443, -1866,
+    -2750, -3150, -3300, -3350, -3400, -3450, -3350, -3200, -3100, -2650, -2100,
 ];
 /// The step's change for each halving of the block, from 85 ms.
-pub(crate) const STEP_PER_HALVING: [i32; 11] = [27, 28, 27, 38, 44, 39, 43, 45, 39, 32, 21];
-/// A further change that grows with the square of the halvings.
-pub(crate) const STEP_PER_HALVING_SQUARED: i32 = 0;
+pub(crate) const STEP_PER_HALVING: [i32; 11] = [14, 18, 15, 27, 37, 38, 48, 46, 33, 31, 23];
 /// How fast masking falls towards higher and towards lower bands, for each octave.
 pub(crate) const MASK_DECAY: [i32; 2] = [1500, 3500];
 /// How much of the masking by other bands counts.
-pub(crate) const MASK_SPREAD_SHARE: i32 = 18;
+pub(crate) const MASK_SPREAD_SHARE: i32 = 61;
 /// How far a band's step is drawn down by quieter bands below and above, where its noise is heard.
-pub(crate) const MASK_VALLEY_SHARE: [i32; 2] = [28, 37];
+pub(crate) const MASK_VALLEY_SHARE: [i32; 2] = [25, 43];
 /// How far the step is drawn to the previous block's level when that was louder, and quieter.
-pub(crate) const MASK_PAST_SHARE: [i32; 2] = [13, 61];
-/// How far all steps follow the block's loudest band.
-pub(crate) const MASK_LOUDEST_SHARE: i32 = -3;
+pub(crate) const MASK_PAST_SHARE: [i32; 2] = [29, 68];
 /// How far the minor channel's step follows its own level, and not that of the two loudspeakers.
 /// Noise from another direction than the music is masked less, so this keeps the stereo image.
-pub(crate) const MINOR_CHANNEL_SHARE: i32 = 88;
+pub(crate) const MINOR_CHANNEL_SHARE: i32 = 86;
 /// Added to the minor channel's step.
-pub(crate) const MINOR_CHANNEL_STEP: i32 = 50;
+pub(crate) const MINOR_CHANNEL_STEP: i32 = 11;
 /// A 16-bin band whose level over its step is below this is left to noise fill.
-pub(crate) const CODED_FROM_LEVEL: i32 = -541;
+pub(crate) const CODED_FROM_LEVEL: i32 = -591;
 /// That threshold's change for each doubling of the bins: a wide band may hide a strong peak.
 pub(crate) const CODED_FROM_PER_WIDTH: i32 = -37;
 
@@ -69,15 +64,12 @@ pub(crate) const CODED_FROM_PER_WIDTH: i32 = -37;
 
 /// The level of an empty band's noise, relative to the coded one.
 pub(crate) const EMPTY_BAND_LEVEL: [i32; 11] =
-    [-52, -61, -64, -56, -43, -32, -12, -10, -23, -27, -9];
+    [-58, -67, -62, -53, -47, -36, -13, -13, -27, -24, 0];
 /// The most noise at a coded band's zeros, relative to the step. It covers holes but adds error.
-pub(crate) const HOLE_LEVEL: [i32; 5] = [-622, -649, -556, -855, -839];
-/// Added to that limit: noise stands in better for high frequencies.
-pub(crate) const HOLE_LEVEL_BY_FREQUENCY: [i32; 11] =
-    [16, -47, -46, 11, -8, -44, -13, 0, -35, -28, -3];
+pub(crate) const HOLE_LEVEL: [i32; 5] = [-602, -552, -754, -813, -936];
 /// The noise's level relative to that which would supply all the missing energy.
-pub(crate) const HOLE_SHARE: i32 = -58;
+pub(crate) const HOLE_SHARE: i32 = -114;
 /// How far a coded band is scaled to its coded level, which is itself coarse.
-pub(crate) const LEVEL_TRUST: [i32; 5] = [135, 200, 65, 55, -31];
+pub(crate) const LEVEL_TRUST: [i32; 5] = [203, 188, 125, 35, 6];
 /// A gain for the energy that rounding towards zero takes away.
-pub(crate) const RESTORING_GAIN: [i32; 5] = [12, 24, 18, 14, -7];
+pub(crate) const RESTORING_GAIN: [i32; 5] = [21, 19, 22, 7, 1];

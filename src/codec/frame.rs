@@ -34,6 +34,7 @@ impl Predictors {
             shapes: (info.back_end().build)(&Setup {
                 lengths: &tiling.lengths,
                 channels: element.channels().len(),
+                low_delay: info.is_low_delay(),
                 effort,
             }),
         };

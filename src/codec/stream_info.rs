@@ -205,7 +205,7 @@ impl StreamInfo {
 
     /// The decoded samples of each channel that come before the input's first.
     pub fn pre_skip(&self) -> usize {
-        usize::from(self.max_overlap) / if self.is_low_delay() { 1 } else { 2 }
+        self.max_overlap.into()
     }
 
     /// The algorithmic delay in samples: a frame, and as far beyond it as its windows depend.

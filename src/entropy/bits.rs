@@ -16,20 +16,18 @@ impl BitPacker {
         self.window |= u64::from(value) << self.pending;
         self.pending += count;
         if self.pending >= 32 {
-            self.write_whole_bytes(packet);
+            self.write_bytes::<4>(packet);
         }
     }
 
     #[inline(always)]
-    fn write_whole_bytes(&mut self, packet: &mut [u8]) {
-        while self.pending >= 8 {
-            self.written += 1;
-            if let Some(at) = packet.len().checked_sub(self.written) {
-                packet[at] = self.window as u8;
-            }
-            self.window >>= 8;
-            self.pending -= 8;
+    fn write_bytes<const BYTES: usize>(&mut self, packet: &mut [u8]) {
+        self.written += BYTES;
+        if let Some(at) = packet.len().checked_sub(self.written) {
+            packet[at..at + BYTES].copy_from_slice(&self.window.to_be_bytes()[8 - BYTES..]);
         }
+        self.window >>= 8 * BYTES;
+        self.pending -= 8 * BYTES as u32;
     }
 
     pub fn bits(&self) -> usize {
@@ -38,7 +36,9 @@ impl BitPacker {
 
     /// Writes all whole bytes. Gives their number, and the bits that are left over.
     pub fn finish(mut self, packet: &mut [u8]) -> (usize, u8) {
-        self.write_whole_bytes(packet);
+        while self.pending >= 8 {
+            self.write_bytes::<1>(packet);
+        }
         (self.written, self.window as u8)
     }
 }

@@ -48,14 +48,24 @@ impl RangeEncoder {
         self.range = range << shift;
         self.pending += shift;
         if self.pending >= 16 {
-            self.write_pending(packet);
+            self.write::<2>(packet);
         }
     }
 
+    /// Writes the `BYTES` oldest pending bytes, and passes a carry to those before them.
     #[inline(always)]
-    fn write_pending(&mut self, packet: &mut [u8]) {
-        let mut carry = (self.low >> (32 + self.pending)) as u8;
-        for byte in packet.iter_mut().take(self.written).rev() {
+    fn write<const BYTES: usize>(&mut self, packet: &mut [u8]) {
+        self.pending -= 8 * BYTES as u32;
+        let finished = self.low >> (32 + self.pending);
+        self.low -= finished << (32 + self.pending);
+        let mut carry = (finished >> (8 * BYTES)) as u8;
+        // Adding a carry of zero is quicker than a branch that cannot be predicted.
+        for byte in packet
+            .get_mut(..self.written)
+            .unwrap_or_default()
+            .iter_mut()
+            .rev()
+        {
             let overflowed;
             (*byte, overflowed) = byte.overflowing_add(carry);
             if !overflowed {
@@ -63,14 +73,10 @@ impl RangeEncoder {
             }
             carry = 1;
         }
-        while self.pending > 0 {
-            self.pending -= 8;
-            if let Some(byte) = packet.get_mut(self.written) {
-                *byte = (self.low >> (32 + self.pending)) as u8;
-            }
-            self.written += 1;
+        if let Some(bytes) = packet.get_mut(self.written..self.written + BYTES) {
+            bytes.copy_from_slice(&finished.to_be_bytes()[8 - BYTES..]);
         }
-        self.low &= u64::from(u32::MAX);
+        self.written += BYTES;
     }
 
     /// The bits that [`Self::finish`] would take, or one more.
@@ -90,7 +96,9 @@ impl RangeEncoder {
         let shift = needed.next_multiple_of(8);
         self.low = round_up(free_bits) << shift;
         self.pending += shift;
-        self.write_pending(packet);
+        while self.pending > 0 {
+            self.write::<1>(packet);
+        }
         bits
     }
 }

@@ -1,7 +1,7 @@
 //! Encoding a stream of any length: the choice between batches of groups and low-delay packets.
 
 mod batches;
-mod ending;
+mod edges;
 mod group;
 
 use crate::codec::{Arithmetic, Error, Format, PacketEncoder, Settings, StreamInfo};
@@ -28,7 +28,7 @@ pub(crate) struct GroupEncoder<A: Arithmetic> {
     /// Input that is not coded yet, after as much as coding looks back on.
     pending: Vec<f32>,
     /// The newest input, from which the end is continued.
-    recent: ending::Recent,
+    recent: edges::Recent,
     samples: u64,
     packets: u64,
 }
@@ -51,7 +51,7 @@ impl<A: Arithmetic> GroupEncoder<A> {
             info,
             mode,
             pending,
-            recent: ending::Recent::new(format),
+            recent: edges::Recent::new(format.sample_rate() as usize / 30 * format.channels()),
             samples: 0,
             packets: 0,
         })
@@ -71,11 +71,11 @@ impl<A: Arithmetic> GroupEncoder<A> {
     /// Gives the remaining packets.
     pub fn finish(mut self) -> Vec<Vec<u8>> {
         let channels = self.info.format().channels();
-        let remaining =
-            (self.info.packets_for(self.samples / channels as u64) - self.packets) as usize;
-        self.pending.extend(self.recent.continuation());
+        let length = self.samples / channels as u64;
+        let remaining = (self.info.packets_for(length) - self.packets) as usize;
+        self.pending.extend(self.recent.lead_out(channels));
         match &mut self.mode {
-            Mode::Batches(batches) => batches.encode_last(&mut self.pending, remaining),
+            Mode::Batches(batches) => batches.encode_last(&mut self.pending, remaining, length),
             Mode::LowDelay(encoder) => {
                 self.pending
                     .resize(remaining * self.info.frame_len() * channels, 0.0);

@@ -24,6 +24,8 @@ pub(crate) struct Setup<'a> {
     pub lengths: &'a [usize],
     /// 1, or 2 for a pair.
     pub channels: usize,
+    /// Whether this is a low-delay stream, whose frames are too short to be worth a history.
+    pub low_delay: bool,
     /// `None` in a decoder. It may change what is chosen, but never how that is read.
     pub effort: Option<Effort>,
 }

@@ -3,19 +3,22 @@
 use std::f64::consts::PI;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x8};
 use rustfft::num_complex::{Complex32, Complex64};
 use rustfft::{Fft, FftPlanner};
-
-use crate::dsp::vectorized;
 
 /// Plans are made once a process and shared by all threads.
 static PLANS: Mutex<Vec<Arc<Plan>>> = Mutex::new(Vec::new());
 
+const LANES: usize = 8;
+
 struct Plan {
     len: usize,
     fft: Arc<dyn Fft<f32>>,
-    /// exp(−iπ(n + ⅛)/N), with half of the orthonormal scale, since it is applied twice.
-    twiddles: Vec<Complex32>,
+    /// The real and the imaginary parts of exp(−iπ(n + ⅛)/N), with half of the orthonormal scale,
+    /// since they are applied twice.
+    twiddles: [Vec<f32>; 2],
 }
 
 impl Plan {
@@ -26,15 +29,98 @@ impl Plan {
         }
         let turn = Complex64::from_polar(1.0, -PI / len as f64);
         let first = Complex64::from_polar((2.0 / len as f64).powf(0.25), -PI / 8.0 / len as f64);
-        let twiddles = std::iter::successors(Some(first), |twiddle| Some(twiddle * turn))
+        let twiddles = std::iter::successors(Some(first), |twiddle| Some(twiddle * turn));
+        let twiddles = twiddles
             .take(len / 2)
-            .map(|twiddle| Complex32::new(twiddle.re as f32, twiddle.im as f32))
-            .collect();
+            .map(|twiddle| (twiddle.re as f32, twiddle.im as f32));
+        let twiddles = <(Vec<_>, Vec<_>)>::from_iter(twiddles).into();
         let fft = FftPlanner::new().plan_fft_forward(len / 2);
         let plan = Arc::new(Self { len, fft, twiddles });
         plans.push(plan.clone());
         plan
     }
+
+    #[inline(always)]
+    fn twiddle(&self, n: usize) -> Complex32 {
+        Complex32::new(self.twiddles[0][n], self.twiddles[1][n])
+    }
+
+    /// Complex numbers `n` to `n + 7` times their twiddles.
+    #[inline(always)]
+    fn rotate<S: Simd>(&self, n: usize, (re, im): (f32x8<S>, f32x8<S>)) -> (f32x8<S>, f32x8<S>) {
+        let cos = f32x8::from_slice(re.simd, &self.twiddles[0][n..n + LANES]);
+        let sin = f32x8::from_slice(re.simd, &self.twiddles[1][n..n + LANES]);
+        (re * cos - im * sin, re * sin + im * cos)
+    }
+
+    /// How many complex numbers at each end go in whole vectors. The middle goes one by one.
+    fn in_vectors(&self) -> usize {
+        self.len / 4 / LANES * LANES
+    }
+
+    /// Pairs the even samples with the odd ones in reverse, and rotates them.
+    #[inline(always)]
+    fn gather<S: Simd>(&self, simd: S, block: &[f32], input: &mut [Complex32]) {
+        let half = input.len();
+        for front in (0..self.in_vectors()).step_by(LANES) {
+            let back = half - LANES - front;
+            let (front_even, front_odd) = split(simd, &block[2 * front..]);
+            let (back_even, back_odd) = split(simd, &block[2 * back..]);
+            for (n, parts) in [
+                (front, (front_even, back_odd.reverse())),
+                (back, (back_even, front_odd.reverse())),
+            ] {
+                let joined = join(self.rotate(n, parts));
+                for (lane, z) in input[n..n + LANES].iter_mut().enumerate() {
+                    *z = Complex32::new(joined[2 * lane], joined[2 * lane + 1]);
+                }
+            }
+        }
+        for n in self.in_vectors()..half - self.in_vectors() {
+            input[n] = Complex32::new(block[2 * n], block[self.len - 1 - 2 * n]) * self.twiddle(n);
+        }
+    }
+
+    /// Rotates the FFT's output, and deals it out as [`Self::gather`] took it in.
+    #[inline(always)]
+    fn scatter<S: Simd>(&self, simd: S, output: &[Complex32], block: &mut [f32]) {
+        let half = output.len();
+        for front in (0..self.in_vectors()).step_by(LANES) {
+            let back = half - LANES - front;
+            let (front_re, front_im) = self.rotate(front, split(simd, &parts(&output[front..])));
+            let (back_re, back_im) = self.rotate(back, split(simd, &parts(&output[back..])));
+            block[2 * front..][..2 * LANES].copy_from_slice(&join((front_re, -back_im.reverse())));
+            block[2 * back..][..2 * LANES].copy_from_slice(&join((back_re, -front_im.reverse())));
+        }
+        for n in self.in_vectors()..half - self.in_vectors() {
+            let z = output[n] * self.twiddle(n);
+            (block[2 * n], block[self.len - 1 - 2 * n]) = (z.re, -z.im);
+        }
+    }
+}
+
+/// The parts of the first eight complex numbers, in order.
+#[inline(always)]
+fn parts(numbers: &[Complex32]) -> [f32; 2 * LANES] {
+    let mut parts = [0.0; 2 * LANES];
+    for (pair, z) in parts.as_chunks_mut().0.iter_mut().zip(&numbers[..LANES]) {
+        *pair = [z.re, z.im];
+    }
+    parts
+}
+
+/// The even and the odd ones of the first 16 values.
+#[inline(always)]
+fn split<S: Simd>(simd: S, values: &[f32]) -> (f32x8<S>, f32x8<S>) {
+    f32x8::from_slice(simd, &values[..LANES])
+        .deinterleave(f32x8::from_slice(simd, &values[LANES..2 * LANES]))
+}
+
+/// The inverse of [`split`].
+#[inline(always)]
+fn join<S: Simd>((even, odd): (f32x8<S>, f32x8<S>)) -> [f32; 2 * LANES] {
+    let (low, high) = even.interleave(odd);
+    low.combine(high).into()
 }
 
 /// Plans and scratch memory for a set of lengths.
@@ -62,27 +148,13 @@ impl Transforms {
     pub(super) fn dct4(&mut self, block: &mut [f32]) {
         let plan = self.plans.iter().find(|plan| plan.len == block.len());
         let plan = plan.expect("the length was prepared");
-        let half = plan.len / 2;
-        let (input, output) = (&mut self.input[..half], &mut self.output[..half]);
-        let (pairs, _) = block.as_chunks_mut::<2>();
-        vectorized(
-            #[inline(always)]
-            || {
-                let ends = pairs.iter().zip(pairs.iter().rev());
-                for ((z, twiddle), (front, back)) in input.iter_mut().zip(&plan.twiddles).zip(ends)
-                {
-                    *z = Complex32::new(front[0], back[1]) * twiddle;
-                }
-                plan.fft
-                    .process_outofplace_with_scratch(input, output, &mut self.scratch);
-                for (z, twiddle) in output.iter_mut().zip(&plan.twiddles) {
-                    *z *= twiddle;
-                }
-                let ends = output.iter().zip(output.iter().rev());
-                for (pair, (front, back)) in pairs.iter_mut().zip(ends) {
-                    *pair = [front.re, -back.im];
-                }
-            },
+        let (input, output) = (
+            &mut self.input[..plan.len / 2],
+            &mut self.output[..plan.len / 2],
         );
+        dispatch!(Level::new(), simd => plan.gather(simd, block, input));
+        plan.fft
+            .process_outofplace_with_scratch(input, output, &mut self.scratch);
+        dispatch!(Level::new(), simd => plan.scatter(simd, output, block));
     }
 }

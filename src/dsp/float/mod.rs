@@ -11,7 +11,6 @@ pub struct Float;
 
 const MANTISSA_BITS: u32 = 23;
 const EXPONENT_BIAS: i32 = 127;
-const LANES: usize = 8;
 
 /// 2^(`log2_q8` / 256), limited to a range whose products stay finite and normal.
 #[inline(always)]
@@ -23,13 +22,24 @@ fn exp2(log2_q8: i32) -> f32 {
 /// Σab, kept as separate partial sums because the compiler may not reorder additions itself.
 #[inline(always)]
 fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
-    let mut sums = [0.0; LANES];
-    for (a, b) in a.iter().zip(b) {
-        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    #[inline(always)]
+    fn in_chunks<const LANES: usize>(a: &mut &[f32], b: &mut &[f32]) -> [f32; LANES] {
+        let (a_chunks, b_chunks);
+        ((a_chunks, *a), (b_chunks, *b)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+        let mut sums = [0.0; LANES];
+        for (a, b) in a_chunks.iter().zip(b_chunks) {
+            sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+        }
+        sums
     }
-    let rest: f32 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
-    sums.iter().sum::<f32>() + rest
+    let (mut a, mut b) = (a, b);
+    let wide = in_chunks::<16>(&mut a, &mut b);
+    let narrow = in_chunks::<4>(&mut a, &mut b);
+    let [rest] = in_chunks::<1>(&mut a, &mut b);
+    let sums: [f32; 4] = std::array::from_fn(|lane| {
+        (wide[lane] + wide[lane + 8]) + (wide[lane + 4] + wide[lane + 12]) + narrow[lane]
+    });
+    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
 }
 
 impl Arithmetic for Float {}

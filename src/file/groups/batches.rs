@@ -7,6 +7,7 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::edges::lead_in;
 use super::group::{Group, Worker, margin};
 use crate::analysis::demand::Demand;
 use crate::analysis::loudness::Loudness;
@@ -16,6 +17,8 @@ use crate::codec::{Arithmetic, Effort, Float, StreamInfo};
 /// The most groups in a batch, and the most samples of all channels, which bounds memory.
 const MAX_GROUPS: usize = 8;
 const MAX_SAMPLES: usize = 1_600_000;
+/// Above this many samples for a group with its margins, only half the groups run at once.
+const WORKER_SAMPLES: usize = 600_000;
 /// Quality is held steady as if this many usual batches were to follow.
 const HORIZON: u64 = 4;
 /// In thousandths of all bits so far: how far the rate may stray by design, and by misjudgement
@@ -75,10 +78,15 @@ impl<A: Arithmetic> Batches<A> {
         self.len_of(self.batch_frames())
     }
 
-    /// An input buffer that holds the silence before the stream.
+    /// The interleaved samples of the first frame that come before the input.
+    fn lead_in_len(&self) -> usize {
+        self.info.frame_len() / 2 * self.info.format().channels()
+    }
+
+    /// An input buffer that has room for what comes before the first sample.
     pub fn empty_input(&self) -> Vec<f32> {
         let mut input = Vec::with_capacity(self.len_of(self.batch_frames() + 4));
-        input.resize(self.len_of(0) / 2, 0.0);
+        input.resize(self.len_of(0) / 2 + self.lead_in_len(), 0.0);
         input
     }
 
@@ -87,8 +95,18 @@ impl<A: Arithmetic> Batches<A> {
         self.encode(input, self.batch_frames(), false)
     }
 
-    /// Encodes the last `frames` frames.
-    pub fn encode_last(&mut self, input: &mut Vec<f32>, mut frames: usize) -> Vec<Vec<u8>> {
+    /// Encodes the last `frames` frames of an input with `length` samples in each channel.
+    pub fn encode_last(
+        &mut self,
+        input: &mut Vec<f32>,
+        mut frames: usize,
+        length: u64,
+    ) -> Vec<Vec<u8>> {
+        // The frames reach beyond the input, and that part earns no bits.
+        let beyond = (self.frames_done + frames as u64) * self.info.frame_len() as u64 - length;
+        self.reservoir.debt += ((self.target.bits_per_frame_q8(&self.info, 0) * beyond
+            / self.info.frame_len() as u64)
+            >> 8) as i64;
         input.resize(self.len_of(frames), 0.0);
         let mut packets = Vec::new();
         while frames > 0 {
@@ -102,6 +120,14 @@ impl<A: Arithmetic> Batches<A> {
     fn encode(&mut self, input: &mut Vec<f32>, frames: usize, is_last: bool) -> Vec<Vec<u8>> {
         let group_frames = self.info.group_frames();
         let (margins, frame_samples) = (self.len_of(0), self.len_of(1) - self.len_of(0));
+        if self.frames_done == 0 {
+            let (before, first) = input[margins / 2..].split_at_mut(self.lead_in_len());
+            lead_in(
+                &first[..before.len()],
+                self.info.format().channels(),
+                before,
+            );
+        }
         let own = input[margins / 2..]
             .chunks_exact(frame_samples)
             .take(frames);
@@ -110,11 +136,11 @@ impl<A: Arithmetic> Batches<A> {
             .min()
             .unwrap_or(0);
 
-        let (count, is_first) = (frames.div_ceil(group_frames), self.frames_done == 0);
+        let count = frames.div_ceil(group_frames);
         self.in_parallel(count, |worker, index, group| {
             let (first, end) = (index * group_frames, frames.min((index + 1) * group_frames));
             let input = &input[first * frame_samples..end * frame_samples + margins];
-            worker.analyse(input, quietness, is_first && index == 0, group);
+            worker.analyse(input, quietness, group);
         });
         match self.target {
             Target::Coarseness(coarseness) => drop(self.pack(count, coarseness)),
@@ -146,30 +172,37 @@ impl<A: Arithmetic> Batches<A> {
         let is_alone = is_last && self.frames_done == 0;
         let tolerance = total * if is_alone { SHORT_TOLERANCE } else { TOLERANCE } / 1000;
         let allowance = total * ALLOWANCE / 1000;
-        // A last, partial batch is no sample of what is usual, and nothing follows it.
-        let horizon = if is_last { 0 } else { HORIZON };
 
         let mut bracket = Bracket::new(1);
-        let mut coarseness =
-            self.reservoir
-                .choose(&self.calibration, &demand, budget, horizon, allowance);
-        if is_last && !is_alone {
-            coarseness = self
+        let mut coarseness = match (is_last, is_alone) {
+            (true, true) => self
+                .calibration
+                .solve(&demand, (budget - self.reservoir.debt).max(budget / 2)),
+            (true, false) => self
                 .reservoir
-                .settle(&self.calibration, &demand, budget, allowance);
-        }
+                .settle(&self.calibration, &demand, budget, allowance),
+            (false, _) => {
+                self.reservoir
+                    .choose(&self.calibration, &demand, budget, HORIZON, allowance)
+            }
+        };
+        // However great the debt, a batch is not starved: a short last one could never repay it.
+        let least = budget / 2;
         let bits = loop {
             let bits = self.pack(count, coarseness);
             self.calibration.learn(&demand, coarseness, bits as u64);
             let debt = self.reservoir.debt + bits - budget;
-            bracket.record(coarseness, debt > 0);
+            bracket.record(coarseness, debt > 0 && bits > least);
             let aim = if is_alone {
                 0
             } else {
                 debt.clamp(-allowance, allowance)
             };
-            match bracket.next(self.calibration.solve(&demand, bits - debt + aim)) {
-                Some(next) if debt.abs() > tolerance && (debt < 0 || bits > budget / 2) => {
+            match bracket.next(
+                self.calibration
+                    .solve(&demand, (bits - debt + aim).max(least)),
+            ) {
+                Some(next) if debt.abs() > tolerance && (debt < 0 || bits > least + least / 8) => {
                     coarseness = next
                 }
                 _ => break bits,
@@ -195,9 +228,12 @@ impl<A: Arithmetic> Batches<A> {
         work: impl Fn(&mut Worker<A>, usize, &mut Group<A>) + Sync,
     ) {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let samples = self.len_of(self.info.group_frames());
+        let together = if samples > WORKER_SAMPLES { 2 } else { 1 };
         self.groups[..count]
             .par_iter_mut()
-            .with_max_len(1)
+            .with_min_len(together)
+            .with_max_len(together)
             .enumerate()
             .for_each(|(index, group)| {
                 let spare = idle().pop();

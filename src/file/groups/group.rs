@@ -61,13 +61,7 @@ impl<A: Arithmetic> Worker<A> {
     /// Analyses the frames of `input`, which has a [`margin`] on both sides.
     ///
     /// The frames beside the group are looked at too, so that neighbours arrive at one overlap.
-    pub fn analyse(
-        &mut self,
-        input: &[f32],
-        quietness: i32,
-        opens_stream: bool,
-        group: &mut Group<A>,
-    ) {
+    pub fn analyse(&mut self, input: &[f32], quietness: i32, group: &mut Group<A>) {
         let (frame_len, len) = (self.info.frame_len(), input.len() / self.planes.len());
         self.planes
             .iter_mut()
@@ -94,9 +88,6 @@ impl<A: Arithmetic> Worker<A> {
             };
             let mut partitions: Vec<_> = (0..group.count + 2).map(&mut choose).collect();
             join(&mut partitions);
-            if opens_stream {
-                partitions[1].left_overlap = self.encoder.tiling.overlaps.len() as u8 - 1;
-            }
             if self.effort == Effort::Best {
                 self.encoder.refine_blocks(
                     &self.planes,

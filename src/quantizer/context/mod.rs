@@ -30,6 +30,7 @@ const MAX_MAGNITUDE: u32 = (1 << 12) - 1;
 pub(super) struct Contexts {
     weights: &'static Weights,
     lengths: Vec<usize>,
+    /// One for each channel, or none in a low-delay stream.
     histories: Vec<History>,
     spare: Vec<u16>,
     /// The part of each bin's expectation that does not depend on this block, in Q8.
@@ -70,14 +71,17 @@ fn expectation_q8(prior_q8: u32, weights: &[u32; 3], below: [u32; 3]) -> u32 {
 
 impl Contexts {
     pub fn new(setup: &Setup, weights: &'static Weights) -> Self {
-        let longest = setup.lengths[0];
+        let (longest, remembered) = (
+            setup.lengths[0],
+            if setup.low_delay { 0 } else { setup.channels },
+        );
         Self {
             weights,
             lengths: setup.lengths.into(),
-            histories: (0..setup.channels)
+            histories: (0..remembered)
                 .map(|_| History::new(setup.lengths))
                 .collect(),
-            spare: structure::flat(longest),
+            spare: structure::flat(remembered.min(1) * longest),
             prior_q8: vec![0; longest],
             magnitudes: vec![0; REACH + longest],
         }
@@ -90,8 +94,11 @@ impl Contexts {
     #[inline(always)]
     fn row(&self, shapes: &Shapes, band: &CodedBand) -> usize {
         let loudness = ((band.level_q8 + 640) >> 8).clamp(0, 3) as usize;
-        let known = usize::from(self.histories[shapes.channel].known);
-        ((shapes.duration_class * 2 + known) * 2 + shapes.channel) * 4 + loudness
+        let past = self
+            .histories
+            .get(shapes.channel)
+            .map_or(2, |history| history.known.into());
+        ((past * 3 + shapes.duration_class) * 2 + shapes.channel) * 4 + loudness
     }
 
     #[inline(always)]
@@ -120,13 +127,19 @@ impl Contexts {
     #[inline(always)]
     pub fn prepare(&mut self, shapes: &Shapes) {
         let len = self.lengths[shapes.length];
-        self.histories[shapes.channel].resize(len, &mut self.spare);
+        if let Some(history) = self.histories.get_mut(shapes.channel) {
+            history.resize(len, &mut self.spare);
+        }
         self.magnitudes[REACH..REACH + len].fill(0);
         let mut priors = core::mem::take(&mut self.prior_q8);
         for band in shapes.bands {
             let (weights, _) = self.weights(shapes, band);
             let level_q8 = half_steps_q8(band);
             let priors = &mut priors[band.bins()];
+            if self.histories.is_empty() {
+                priors.fill((weights[0] * level_q8) >> 8);
+                continue;
+            }
             let count = priors.len();
             let [last, usual, other] = self.structures(shapes, band);
             let (last, usual, other) =
@@ -209,7 +222,9 @@ impl Contexts {
     pub fn remember(&mut self, shapes: &Shapes) {
         #[cfg(feature = "training")]
         self.observe(shapes);
-        let history = &mut self.histories[shapes.channel];
+        let Some(history) = self.histories.get_mut(shapes.channel) else {
+            return;
+        };
         history.take_block();
         for band in shapes.bands {
             history.take_band(
@@ -225,15 +240,20 @@ impl Contexts {
     fn observe(&self, shapes: &Shapes) {
         for band in shapes.bands {
             let level_q8 = half_steps_q8(band) as i32;
-            let structures = self.structures(shapes, band);
+            let structures = (!self.histories.is_empty()).then(|| self.structures(shapes, band));
             for (offset, bin) in band.bins().enumerate().step_by(3) {
-                let mut features = [level_q8; 10];
-                for (index, structure) in structures.iter().enumerate().take(2 + shapes.channel) {
+                let mut features = [0; 10];
+                features[0] = level_q8;
+                for (index, structure) in structures
+                    .iter()
+                    .flatten()
+                    .enumerate()
+                    .take(2 + shapes.channel)
+                {
                     let scaled = |structure: u16| (i32::from(structure) * level_q8) >> 6;
                     features[1 + 2 * index] = scaled(structure[offset + 1]);
                     features[2 + 2 * index] = scaled(structure[offset] + structure[offset + 2]);
                 }
-                features[3 + 2 * (1 + shapes.channel)..7].fill(0);
                 let below = below(&self.magnitudes[bin..bin + REACH]);
                 features[7..].copy_from_slice(&below.map(|sum| (sum << 8) as i32));
                 let target = i32::from(self.magnitudes[bin + REACH]) << 8;

@@ -19,6 +19,7 @@ use super::tuning;
 use crate::dsp::vectorized;
 use crate::entropy::model::{SymbolTable, WeightTable, trained};
 use crate::entropy::packet::{Corrupt, PacketReader, PacketWriter};
+use costs::Target;
 
 static WEIGHTS: Weights = trained!(WeightTable, "trellis-context");
 /// An index's size. Rows: classes of expected magnitude for the even quantizer, then the odd one.
@@ -45,7 +46,7 @@ struct Trellis {
     searches: usize,
     // The encoder's memory, with an entry for each coded bin in order.
     classes: Vec<u8>,
-    costs: Vec<costs::Costs>,
+    targets: Vec<Target>,
     lowest: Vec<i32>,
     path: Vec<u8>,
 }
@@ -64,7 +65,7 @@ pub(super) fn build(setup: &Setup) -> Box<dyn ShapeCoder> {
             1
         },
         classes: vec![0; len],
-        costs: vec![0; len],
+        targets: vec![Target::default(); len],
         lowest: vec![0; len],
         path: vec![0; len],
     })
@@ -81,15 +82,19 @@ impl Trellis {
             let own = count..count + band.bins().len();
             count = own.end;
             self.contexts.classes(shapes, band, &mut self.classes);
-            costs::weigh(
-                band,
-                &values[band.bins()],
-                &self.classes,
-                &mut self.costs[own.clone()],
-                &mut self.lowest[own],
-            );
+            let outputs = self.targets[own.clone()]
+                .iter_mut()
+                .zip(&mut self.lowest[own]);
+            for (((target, lowest), &value), &class) in
+                outputs.zip(&values[band.bins()]).zip(&self.classes)
+            {
+                (*target, *lowest) = Target::new(value, class);
+            }
         }
-        viterbi::best_path(&self.costs[..count], &mut self.path[..count]);
+        viterbi::best_path(
+            self.targets[..count].iter().map(|target| target.costs()),
+            &mut self.path[..count],
+        );
         for (lowest, &subset) in self.lowest[..count].iter_mut().zip(&self.path) {
             *lowest = costs::candidate(*lowest, subset);
         }

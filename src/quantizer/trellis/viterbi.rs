@@ -33,7 +33,7 @@ const START: [i16; STATES] = [0, 14_000, 14_000, 14_000, 14_000, 14_000, 14_000,
 
 /// Fills `path` with the subset of each coefficient.
 #[inline(always)]
-pub(super) fn best_path(costs: &[Costs], path: &mut [u8]) {
+pub(super) fn best_path(costs: impl Iterator<Item = Costs>, path: &mut [u8]) {
     #[cfg(feature = "std")]
     let totals = fearless_simd::dispatch!(fearless_simd::Level::new(), simd => forward_in_vectors(simd, costs, path));
     #[cfg(not(feature = "std"))]
@@ -66,9 +66,9 @@ pub(super) fn best_path(costs: &[Costs], path: &mut [u8]) {
 
 /// Sets a bit in `decisions` for each state that is best entered by an odd index.
 #[cfg(any(test, not(feature = "std")))]
-fn forward(costs: &[Costs], decisions: &mut [u8]) -> [i16; STATES] {
+fn forward(costs: impl Iterator<Item = Costs>, decisions: &mut [u8]) -> [i16; STATES] {
     let mut totals = START;
-    for (costs, decision) in costs.iter().zip(decisions) {
+    for (costs, decision) in costs.zip(decisions) {
         let costs = [0, 16, 32, 48].map(|shift| (costs >> shift) as i16);
         let before = totals;
         *decision = 0;
@@ -91,7 +91,7 @@ fn forward(costs: &[Costs], decisions: &mut [u8]) -> [i16; STATES] {
 #[inline(always)]
 fn forward_in_vectors<S: fearless_simd::Simd>(
     simd: S,
-    costs: &[Costs],
+    costs: impl Iterator<Item = Costs>,
     decisions: &mut [u8],
 ) -> [i16; STATES] {
     use fearless_simd::prelude::*;
@@ -106,7 +106,7 @@ fn forward_in_vectors<S: fearless_simd::Simd>(
         [0, 1].map(|parity| u8x16::from_slice(simd, &bytes_of(BRANCHES[parity].subset)));
     let zero = i16x8::splat(simd, 0);
     let mut totals = i16x8::from_slice(simd, &START);
-    for (&costs, decision) in costs.iter().zip(decisions) {
+    for (costs, decision) in costs.zip(decisions) {
         let costs: i16x8<S> = u64x2::splat(simd, costs).bitcast();
         let even = totals.swizzle_dyn_within_blocks(even_from)
             + costs.swizzle_dyn_within_blocks(even_subset);
@@ -147,7 +147,7 @@ mod tests {
                 (0..9).fold((0, 0), walk).1
             };
             let mut path = [0; 9];
-            best_path(&costs, &mut path);
+            best_path(costs.iter().copied(), &mut path);
             let found: u64 = path
                 .iter()
                 .enumerate()
@@ -162,7 +162,10 @@ mod tests {
     fn the_vector_search_matches_the_scalar_one() {
         let costs = random_costs(7, 5000);
         let (mut scalar, mut vector) = (vec![0; 5000], vec![0; 5000]);
-        let totals = fearless_simd::dispatch!(fearless_simd::Level::new(), simd => forward_in_vectors(simd, &costs, &mut vector));
-        assert_eq!((totals, vector), (forward(&costs, &mut scalar), scalar));
+        let totals = fearless_simd::dispatch!(fearless_simd::Level::new(), simd => forward_in_vectors(simd, costs.iter().copied(), &mut vector));
+        assert_eq!(
+            (totals, vector),
+            (forward(costs.into_iter(), &mut scalar), scalar)
+        );
     }
 }
