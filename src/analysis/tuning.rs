@@ -5,12 +5,12 @@
 
 /// Coefficients below this level are taken to cost nothing. A lower floor fears pre-echo more.
 pub(super) const BLOCK_FLOOR: [i32; 11] = [
-    -4189, -4126, -4189, -4307, -4374, -4344, -4349, -4492, -4599, -4546, -4422,
+    -4200, -4200, -4200, -4300, -4350, -4350, -4400, -4500, -4550, -4550, -4450,
 ];
 /// How far that floor follows the frame's own level in the same zone.
 pub(super) const BLOCK_FLOOR_SLOPE: i32 = 112;
 /// How much a bin counts. Hearing gives low ones more room each.
-pub(super) const BLOCK_WEIGHT: [i32; 11] = [384, 398, 375, 377, 388, 342, 301, 313, 288, 192, 95];
+pub(super) const BLOCK_WEIGHT: [i32; 11] = [384, 384, 384, 384, 376, 344, 312, 304, 280, 192, 96];
 /// The bits that each block's side information is taken to cost, for each number of halvings.
 pub(super) const BLOCK_BITS: [i32; 6] = [30, 27, 24, 21, 18, 15];
 /// Halves are split further unless they cost this many more bits for each 256 samples than the

@@ -22,7 +22,7 @@ pub(crate) const TYPICAL_LEVEL: [i32; 11] = [
     -768, -640, -768, -1024, -1331, -1664, -1971, -2253, -2560, -2944, -3584,
 ];
 /// The step of a 16-bin band's level. Finer steps help noise fill and cost side information.
-pub(crate) const LEVEL_STEP: [i32; 11] = [159, 156, 162, 157, 138, 128, 120, 111, 112, 137, 162];
+pub(crate) const LEVEL_STEP: [i32; 11] = [160, 160, 160, 155, 140, 128, 120, 114, 116, 136, 160];
 /// The level step's change for each doubling of the bins: narrow bands fluctuate more by chance.
 pub(crate) const LEVEL_STEP_PER_WIDTH: i32 = -23;
 /// Added to the level step where packets stand alone, since levels are dearer without a past.
@@ -35,13 +35,13 @@ pub(crate) const STEP_AT_TYPICAL: [i32; 11] = [
     -1312, -1252, -1308, -1441, -1577, -1646, -1831, -1942, -2038, -2168, -2483,
 ];
 /// How far the step follows the band's level: 0 gives white noise, and 256 a constant SNR.
-pub(crate) const STEP_SLOPE: [i32; 11] = [174, 180, 181, 175, 183, 204, 208, 201, 201, 205, 202];
+pub(crate) const STEP_SLOPE: [i32; 11] = [176, 178, 180, 180, 186, 200, 204, 204, 202, 202, 202];
 /// The smallest step, which stands for the threshold in quiet.
 pub(crate) const STEP_IN_QUIET: [i32; 11] = [
     -2750, -3150, -3300, -3350, -3400, -3450, -3350, -3200, -3100, -2650, -2100,
 ];
 /// The step's change for each halving of the block, from 85 ms.
-pub(crate) const STEP_PER_HALVING: [i32; 11] = [14, 18, 15, 27, 37, 38, 48, 46, 33, 31, 23];
+pub(crate) const STEP_PER_HALVING: [i32; 11] = [15, 15, 18, 26, 34, 40, 44, 42, 34, 30, 24];
 /// How fast masking falls towards higher and towards lower bands, for each octave.
 pub(crate) const MASK_DECAY: [i32; 2] = [1500, 3500];
 /// How much of the masking by other bands counts.
@@ -64,12 +64,12 @@ pub(crate) const CODED_FROM_PER_WIDTH: i32 = -37;
 
 /// The level of an empty band's noise, relative to the coded one.
 pub(crate) const EMPTY_BAND_LEVEL: [i32; 11] =
-    [-58, -67, -62, -53, -47, -36, -13, -13, -27, -24, 0];
+    [-60, -60, -60, -54, -46, -34, -18, -16, -20, -20, -20];
 /// The most noise at a coded band's zeros, relative to the step. It covers holes but adds error.
-pub(crate) const HOLE_LEVEL: [i32; 5] = [-602, -552, -754, -813, -936];
+pub(crate) const HOLE_LEVEL: [i32; 5] = [-660, -660, -790, -880, -1000];
 /// The noise's level relative to that which would supply all the missing energy.
 pub(crate) const HOLE_SHARE: i32 = -114;
 /// How far a coded band is scaled to its coded level, which is itself coarse.
-pub(crate) const LEVEL_TRUST: [i32; 5] = [203, 188, 125, 35, 6];
+pub(crate) const LEVEL_TRUST: [i32; 5] = [200, 185, 125, 40, 0];
 /// A gain for the energy that rounding towards zero takes away.
-pub(crate) const RESTORING_GAIN: [i32; 5] = [21, 19, 22, 7, 1];
+pub(crate) const RESTORING_GAIN: [i32; 5] = [20, 20, 20, 8, 0];
