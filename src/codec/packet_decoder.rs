@@ -3,6 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::concealment::Concealer;
 use super::decoder::{BitUsage, Decoder};
 use super::{Arithmetic, Error, Pcm, StreamInfo};
 use crate::dsp::vectorized;
@@ -15,6 +16,8 @@ pub struct PacketDecoder<A: Arithmetic> {
     planes: Vec<Vec<A::Sample>>,
     /// For each channel, the overlap that the frames so far have left.
     tails: Vec<Vec<A::Sample>>,
+    /// One for each channel of a low-delay stream. Other streams' frames are too long to guess.
+    concealers: Vec<Concealer>,
 }
 
 impl<A: Arithmetic> PacketDecoder<A> {
@@ -27,11 +30,15 @@ impl<A: Arithmetic> PacketDecoder<A> {
                 .map(|_| vec![A::Sample::default(); len])
                 .collect()
         };
+        let concealed = usize::from(info.is_low_delay()) * info.format().channels();
         Self {
             info: *info,
             decoder,
             planes: zeros(info.frame_len() + overlap),
             tails: zeros(overlap),
+            concealers: (0..concealed)
+                .map(|_| Concealer::new(info.format().sample_rate()))
+                .collect(),
         }
     }
 
@@ -48,16 +55,33 @@ impl<A: Arithmetic> PacketDecoder<A> {
     pub fn decode<P: Pcm>(&mut self, packet: &[u8], pcm: &mut [P]) -> Result<(), Error> {
         self.begin(pcm)?;
         self.decoder.decode(packet, &mut self.planes)?;
-        self.emit(pcm);
+        self.emit(pcm, false);
         Ok(())
     }
 
     /// Makes up a frame in place of a packet that was lost or refused.
     ///
+    /// A stream with a bound on its delay continues the sound, and fades it out if the gap is long.
+    /// Any other ends with its last overlap and is then silent.
+    ///
     /// # Errors
     /// If `pcm` does not hold exactly one frame.
     pub fn conceal<P: Pcm>(&mut self, pcm: &mut [P]) -> Result<(), Error> {
-        self.finish(pcm)
+        self.begin(pcm)?;
+        self.decoder.reset();
+        for ((concealer, plane), tail) in self
+            .concealers
+            .iter()
+            .zip(&mut self.planes)
+            .zip(&self.tails)
+        {
+            concealer.conceal::<A>(&self.decoder.mdct, tail.len(), plane);
+            for (sample, &overlapping) in plane.iter_mut().zip(tail) {
+                *sample = A::add(*sample, overlapping);
+            }
+        }
+        self.emit(pcm, true);
+        Ok(())
     }
 
     /// Gives one more frame, in which the last packet's overlap fades out, and starts afresh.
@@ -67,7 +91,8 @@ impl<A: Arithmetic> PacketDecoder<A> {
     pub fn finish<P: Pcm>(&mut self, pcm: &mut [P]) -> Result<(), Error> {
         self.begin(pcm)?;
         self.decoder.reset();
-        self.emit(pcm);
+        self.emit(pcm, false);
+        self.concealers.iter_mut().for_each(Concealer::reset);
         Ok(())
     }
 
@@ -89,10 +114,15 @@ impl<A: Arithmetic> PacketDecoder<A> {
         Ok(())
     }
 
-    fn emit<P: Pcm>(&mut self, pcm: &mut [P]) {
+    fn emit<P: Pcm>(&mut self, pcm: &mut [P], concealed: bool) {
         vectorized(
             #[inline(always)]
-            || crate::dsp::interleave::<A, P>(&self.planes, pcm),
+            || {
+                crate::dsp::interleave::<A, P>(&self.planes, pcm);
+                for (concealer, plane) in self.concealers.iter_mut().zip(&self.planes) {
+                    concealer.remember::<A>(&plane[..self.info.frame_len()], concealed);
+                }
+            },
         );
         for (plane, tail) in self.planes.iter().zip(&mut self.tails) {
             tail.copy_from_slice(&plane[self.info.frame_len()..]);

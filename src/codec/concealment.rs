@@ -1,1 +1,0 @@
-//! What to play in place of a lost packet.
