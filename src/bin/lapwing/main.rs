@@ -44,6 +44,15 @@ enum Command {
     Compare(compare::Args),
     /// Run a blind ABX, A/B or MUSHRA listening test in the browser
     Listen(listen::Args),
+    /// Hear the codec live, from an input device to an output device
+    #[cfg(feature = "live")]
+    Loopback(loopback::Args),
+    /// Play a file
+    #[cfg(feature = "live")]
+    Play(play::Args),
+    /// List the sound devices
+    #[cfg(feature = "live")]
+    Devices,
     /// Hear the codec live, from an input device to an output device (not in this build)
     #[cfg(not(feature = "live"))]
     Loopback(without_live::Args),
@@ -59,6 +68,12 @@ enum Command {
     Man,
 }
 
+#[cfg(feature = "live")]
+mod devices;
+#[cfg(feature = "live")]
+mod loopback;
+#[cfg(feature = "live")]
+mod play;
 #[cfg(not(feature = "live"))]
 mod without_live;
 
@@ -69,6 +84,12 @@ fn run(command: Command) -> Outcome {
         Command::Info(args) => info::run(args),
         Command::Compare(args) => compare::run(args),
         Command::Listen(args) => listen::run(args),
+        #[cfg(feature = "live")]
+        Command::Loopback(args) => loopback::run(args),
+        #[cfg(feature = "live")]
+        Command::Play(args) => play::run(args),
+        #[cfg(feature = "live")]
+        Command::Devices => devices::run(),
         #[cfg(not(feature = "live"))]
         Command::Loopback(_) | Command::Play(_) | Command::Devices(_) => without_live::run(),
         Command::Completions(args) => completions::run(args),
