@@ -16,7 +16,7 @@ use crate::codec::{Arithmetic, Float, StreamInfo};
 const RUNS_PER_THREAD: usize = 3;
 
 /// The most memory that the samples of runs in flight may take, however many threads there are.
-const MAX_BYTES_IN_FLIGHT: usize = 26 << 20;
+const MAX_BYTES_IN_FLIGHT: usize = 12 << 20;
 
 /// Reads a `.lpw` stream of any length in bounded memory. See [`Encoder`](super::Encoder) for an
 /// example.

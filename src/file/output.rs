@@ -9,7 +9,7 @@ use tempfile::TempPath;
 
 use super::jobs::lock;
 
-/// The temporary files that exist now, for [`OutputFile::discard_all_and_exit`].
+/// The temporary files that exist now, for [`OutputFile::discard_all_then`].
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 const TEMPORARY_PREFIX: &str = ".lapwing-";
@@ -99,14 +99,14 @@ impl OutputFile {
             .starts_with(TEMPORARY_PREFIX.as_bytes())
     }
 
-    /// Removes every unfinished output and ends the process: the answer to an interrupt.
-    pub fn discard_all_and_exit(status: i32) -> ! {
-        // The lock is never released, so no other thread can begin another file.
+    /// Removes every unfinished output, and calls `end` to end the process.
+    pub fn discard_all_then(end: impl FnOnce()) {
+        // The lock is held to the end, so no other thread can begin another file.
         let unfinished = lock(&UNFINISHED);
         for path in unfinished.iter() {
             let _ = fs::remove_file(path);
         }
-        std::process::exit(status)
+        end();
     }
 }
 

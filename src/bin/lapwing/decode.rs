@@ -46,6 +46,13 @@ enum FormatName {
     F32,
 }
 
+/// The part of a stream that is to be decoded.
+struct Excerpt {
+    wanted: Range<u64>,
+    /// How many of those samples exist, if the stream's length is known.
+    total: Option<u64>,
+}
+
 pub fn run(args: Args) -> Outcome {
     (args.files).run(&DIRECTION, &|task, progress| decode(&args, task, progress))
 }
@@ -54,7 +61,7 @@ fn decode(args: &Args, task: &Task, progress: &mut FileProgress) -> Result<Summa
     let reading = |error| input_failure(&task.input, error);
     let writing = |error| output_failure(&task.output, error);
 
-    let (mut decoder, wanted, total) =
+    let (mut decoder, Excerpt { wanted, total }) =
         open_decoder(args, open_input(&task.input)?).map_err(reading)?;
     let output = Output::create(&task.output, args.files.force)?;
     let mut writer = open_writer(args, output, &decoder, total).map_err(writing)?;
@@ -89,11 +96,8 @@ fn decode(args: &Args, task: &Task, progress: &mut FileProgress) -> Result<Summa
     })
 }
 
-/// Gives a decoder at the start of the wanted samples, their range, and how many of them exist.
-fn open_decoder(
-    args: &Args,
-    source: Source,
-) -> Result<(Decoder<Source>, Range<u64>, Option<u64>), Error> {
+/// Gives a decoder that stands at the start of the excerpt.
+fn open_decoder(args: &Args, source: Source) -> Result<(Decoder<Source>, Excerpt), Error> {
     let is_seekable = source.is_seekable();
     let mut decoder = match args.arithmetic.is_fixed() {
         true => Decoder::with_arithmetic::<Fixed>(source)?,
@@ -113,7 +117,8 @@ fn open_decoder(
         decoder.skip_to(start);
     }
     let total = length.map(|length| length.min(end).saturating_sub(start));
-    Ok((decoder, start..end, total))
+    let wanted = start..end;
+    Ok((decoder, Excerpt { wanted, total }))
 }
 
 fn open_writer(

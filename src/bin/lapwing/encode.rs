@@ -7,6 +7,7 @@ use crate::batch::{Files, Summary};
 use crate::options::{ArithmeticOption, CodecOptions};
 use crate::plan::{Direction, Task};
 use crate::progress::FileProgress;
+use crate::read_ahead;
 use crate::report::{Failure, Outcome, kbps, size};
 use crate::streams::{Output, input_failure, input_name, open_input, output_failure};
 
@@ -59,11 +60,14 @@ fn encode(
     let mut encoder = open_encoder(args, settings, task, &mut reader)?;
     let (format, total) = (reader.format(), reader.length());
     let mut length = 0;
-    while let Some(block) = reader.read_block().map_err(reading)? {
+    // Among many files, the other threads have files of their own to work on.
+    let overlap = task.is_alone && rayon::current_num_threads() > 1;
+    let reader = read_ahead::drain(reader, overlap, reading, |block| {
         encoder.write(block).map_err(writing)?;
         length += (block.len() / format.channels()) as u64;
         progress.update(length, total, format.sample_rate());
-    }
+        Ok(())
+    })?;
     let output = encoder.finish().map_err(writing)?;
     let bytes = output.commit().map_err(|error| writing(error.into()))?;
 

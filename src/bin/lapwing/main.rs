@@ -11,7 +11,9 @@ mod man;
 mod options;
 mod plan;
 mod progress;
+mod read_ahead;
 mod report;
+mod signals;
 mod streams;
 
 use std::process::ExitCode;

@@ -23,6 +23,8 @@ pub struct Direction {
 pub struct Task {
     pub input: PathBuf,
     pub output: PathBuf,
+    /// Whether this is the only input that was named.
+    pub is_alone: bool,
 }
 
 pub enum Plan {
@@ -48,6 +50,7 @@ impl Direction {
             let task = Task {
                 input: input.clone(),
                 output,
+                is_alone: true,
             };
             let inputs = identity(input, "/dev/stdin").into_iter().collect();
             return spare_inputs(task, &inputs).map(Plan::Single);
@@ -88,7 +91,12 @@ impl Direction {
                         .as_ref()
                         .map(|mirror| mirror.iter().chain(within).collect());
                     let output = self.renamed(&place.unwrap_or_else(|| input.clone()));
-                    tasks.push(Ok(Task { input, output }));
+                    let is_alone = !several && input == root;
+                    tasks.push(Ok(Task {
+                        input,
+                        output,
+                        is_alone,
+                    }));
                 }
                 // A link back to a folder above leads only to files that are already listed.
                 Err(error) => tasks.extend(

@@ -14,8 +14,8 @@ impl Progress {
     pub fn new(files: usize) -> Self {
         let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr_with_hz(10));
         if !bar.is_hidden() {
-            bar.set_length(files as u64 * STEPS);
             set_template(&bar, "{wide_bar} {percent:>3}%  {eta} left");
+            bar.set_length(files as u64 * STEPS);
         }
         Self(bar.with_finish(ProgressFinish::AndClear))
     }

@@ -3,14 +3,11 @@
 use std::fs::File;
 use std::io::{self, IsTerminal, Seek, SeekFrom, Write};
 use std::path::Path;
-use std::sync::Once;
 
 use lapwing::file::{Error, OutputFile, Source};
 
 use crate::report::Failure;
-
-/// What a shell reports for a process that Ctrl-C ended.
-const INTERRUPTED: i32 = 130;
+use crate::signals::clean_up_on_interrupt;
 
 pub fn is_standard(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -141,22 +138,4 @@ fn unbuffered_stdout() -> io::Result<File> {
     #[cfg(windows)]
     let handle = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned();
     handle.map(File::from)
-}
-
-fn clean_up_on_interrupt() {
-    static INSTALLED: Once = Once::new();
-    INSTALLED.call_once(|| {
-        // The handler would also take hang-ups, and so end a run that `nohup` is meant to protect.
-        // Without it, an interrupt leaves a hidden temporary file, but still no broken output.
-        if !ignores_hang_ups() {
-            let _ = ctrlc::set_handler(|| OutputFile::discard_all_and_exit(INTERRUPTED));
-        }
-    });
-}
-
-/// Whether the lowest bit, SIGHUP's, is set in Linux's mask of ignored signals.
-fn ignores_hang_ups() -> bool {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
-    mask.is_some_and(|mask| u64::from_str_radix(mask.trim(), 16).is_ok_and(|mask| mask & 1 == 1))
 }

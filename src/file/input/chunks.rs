@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::Source;
+use super::source::{Source, WAVE64_MAGIC};
 use crate::file::lookahead::field;
 use crate::file::tags::{Tags, decode_legacy_text, id3, riff_info};
 use crate::file::warning::Fault;
@@ -130,9 +130,20 @@ impl Chunks {
         Ok(())
     }
 
+    /// Moves past the start of a Wave64 file, if one comes next. On a pipe, libsndfile (and so
+    /// sox) writes its whole header again wherever it would have gone back to correct it.
+    pub fn skip_repeated_start(&mut self) -> io::Result<bool> {
+        let is_repeated = self.source.bytes.peek(WAVE64_MAGIC.len())? == WAVE64_MAGIC;
+        if is_repeated {
+            self.source.skip(self.header_len() as u64 + 16)?;
+        }
+        Ok(is_repeated)
+    }
+
     /// Reads from the end of the audio to the end of the input, and keeps any tags.
     pub fn read_trailer(&mut self) -> io::Result<Option<Fault>> {
         let mut version_1 = Tags::default();
+        self.skip_repeated_start()?;
         let unexplained = loop {
             self.source.skip_zeros()?;
             let start = self.source.bytes.position();

@@ -4,6 +4,8 @@
 //! as they are, no key is renamed and no field is lost.
 
 use std::io::{self, Cursor, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use symphonia::core::codecs::audio::AudioDecoder;
 use symphonia::core::errors::Error as SymphoniaError;
@@ -49,19 +51,21 @@ pub fn open(mut source: Source) -> Result<Opened, Error> {
     }
     tags.fill_from(chunks.take_tags());
 
-    let bytes_read = chunks.source.bytes.position();
+    let bytes_read = Arc::default();
+    let input = BeforeTags(chunks.source, Arc::clone(&bytes_read));
     Ok(Opened {
         format,
         length,
         tags,
         warnings: Warnings::new(format.sample_rate()),
         samples: Box::new(Flac {
-            frames: open_frames(&stream_info, chunks.source)?,
+            frames: open_frames(&stream_info, input)?,
             format,
             length,
             position: 0,
             waiting: None,
             bytes_read,
+            bytes_in_frames: Some(0),
             gaps: GapBudget::new(format),
         }),
     })
@@ -111,10 +115,10 @@ fn mask(tags: &mut Tags, channels: usize) -> Option<u32> {
 type Frames = (FlacReader<'static>, FlacDecoder);
 
 /// Gives Symphonia the stream without its other metadata. `None` if there are no frames.
-fn open_frames(stream_info: &[u8], source: Source) -> Result<Option<Frames>, Error> {
+fn open_frames(stream_info: &[u8], input: BeforeTags) -> Result<Option<Frames>, Error> {
     let block_header = [LAST_BLOCK | STREAM_INFO, 0, 0, STREAM_INFO_LEN];
     let header = Cursor::new([b"fLaC", &block_header[..], stream_info].concat());
-    let input = ReadOnlySource::new(header.chain(BeforeTags(source)));
+    let input = ReadOnlySource::new(header.chain(input));
     let stream = MediaSourceStream::new(Box::new(input), Default::default());
     let Some(reader) = unless_ended(FlacReader::try_new(stream, Default::default()))? else {
         return Ok(None);
@@ -126,12 +130,15 @@ fn open_frames(stream_info: &[u8], source: Source) -> Result<Option<Frames>, Err
 }
 
 /// Hides appended tags, which Symphonia would take for part of the last frame, and so lose it.
-struct BeforeTags(Source);
+/// Counts the bytes that it passes on.
+struct BeforeTags(Source, Arc<AtomicU64>);
 
 impl Read for BeforeTags {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         let count = self.0.peek_before_tags(bytes.len())?.len();
-        self.0.read(&mut bytes[..count])
+        let count = self.0.read(&mut bytes[..count])?;
+        self.1.fetch_add(count as u64, Relaxed);
+        Ok(count)
     }
 }
 
@@ -143,7 +150,9 @@ struct Flac {
     position: u64,
     /// A frame that waits for the silence before it to be delivered.
     waiting: Option<Packet>,
-    bytes_read: u64,
+    bytes_read: Arc<AtomicU64>,
+    /// How many of those were in intact frames, until a gap explains the difference.
+    bytes_in_frames: Option<u64>,
     gaps: GapBudget,
 }
 
@@ -170,7 +179,13 @@ impl Samples for Flac {
             self.position += (samples.len() / channels) as u64;
             return Ok(());
         }
-        if self.length.is_some_and(|length| self.position < length) {
+        let is_truncated = match self.length {
+            Some(length) => self.position < length,
+            None => self
+                .bytes_in_frames
+                .is_some_and(|bytes| bytes < self.bytes_read.load(Relaxed)),
+        };
+        if is_truncated {
             warnings.add(Fault::Truncated(self.position));
         }
         samples.clear();
@@ -193,11 +208,17 @@ impl Flac {
             self.frames = None;
             return Ok(None);
         };
-        self.bytes_read += packet.data.len() as u64;
+        self.bytes_in_frames = self
+            .bytes_in_frames
+            .map(|bytes| bytes + packet.data.len() as u64);
         let start = start_of(&packet);
         if start > self.position {
-            self.gaps
-                .spend(self.position, start - self.position, self.bytes_read)?;
+            self.gaps.spend(
+                self.position,
+                start - self.position,
+                self.bytes_read.load(Relaxed),
+            )?;
+            self.bytes_in_frames = None;
             warnings.add(Fault::Concealed(self.position..start));
         }
         Ok(Some((packet, start)))

@@ -12,6 +12,9 @@ use crate::file::tags::{MAX_TAG_BYTES, Tags, id3};
 /// audio is. Reading runs this far ahead of the audio.
 const MAX_APPENDED_LEN: usize = 64 << 10;
 
+/// The first half of the GUID that begins a Wave64 file.
+pub(super) const WAVE64_MAGIC: &[u8] = b"riff\x2E\x91\xCF\x11";
+
 pub(super) enum Stream {
     File(File),
     Pipe(Box<dyn Read + Send + Sync>),
@@ -183,6 +186,8 @@ fn start_of_appended_tags(tail: &[u8]) -> usize {
             Some(b"LIST" | b"id3 " | b"ID3 ") => {
                 field(tail, start + 4).map(|size| 8 + u64::from(u32::from_le_bytes(size)))
             }
+            // Not a tag, but a header that libsndfile has written once more.
+            Some(b"riff") if tail[start..].starts_with(WAVE64_MAGIC) => return start,
             _ => None,
         };
         let room = (end - start) as u64;

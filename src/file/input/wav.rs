@@ -46,6 +46,7 @@ pub fn read_header(mut source: Source) -> Result<Description, Error> {
             (b"ds64", _) => {
                 ds64_size = field(&chunks.read_start(&chunk)?, 8).map(u64::from_le_bytes)
             }
+            (b"data", _) if chunk.size == 0 && chunks.skip_repeated_start()? => {}
             (b"data", Some(samples)) => break (samples, chunk.size),
             (b"data", None) if chunks.source.is_seekable() => {
                 early_data = Some((chunks.source.bytes.position(), chunk.size));
