@@ -9,6 +9,8 @@ use crate::listen::results::Alignment;
 const REACH_SECONDS: usize = 2;
 /// Unrelated recordings stay below this correlation; a waveform codec at its lowest rate is far above it.
 const LEAST_CORRELATION: f64 = 0.3;
+/// Over less than this, anything can correlate by chance.
+const LEAST_OVERLAP_SECONDS: f64 = 0.25;
 
 /// Aligns `other` with `reference`, which is expected near frame `expected` of it.
 pub(super) fn find(
@@ -33,8 +35,14 @@ pub(super) fn find(
     let best = (0..count)
         .max_by(|&a, &b| explained(a).total_cmp(&explained(b)))
         .unwrap_or(reach);
-    let correlation = pair.correlation(earliest + best as isize);
-    if correlation.abs() >= LEAST_CORRELATION {
+    let offset = earliest + best as isize;
+    let correlation = pair.correlation(offset);
+    let overlap = ((reference.len() / channels) as isize)
+        .min((other.len() / channels) as isize - offset)
+        + offset.min(0);
+    if correlation.abs() >= LEAST_CORRELATION
+        && overlap as f64 >= LEAST_OVERLAP_SECONDS * f64::from(sample_rate)
+    {
         Alignment {
             delay_frames: Some(best as isize - reach as isize),
             inverted: correlation < 0.0,
@@ -54,18 +62,14 @@ struct Pair<'a> {
 }
 
 impl Pair<'_> {
-    /// A sample of `signal`, which is silent beyond its ends.
-    fn sample(&self, signal: &[f32], frame: isize, channel: usize) -> f64 {
-        let sample = usize::try_from(frame)
-            .ok()
-            .and_then(|frame| signal.get(frame * self.channels + channel));
-        sample.map_or(0.0, |&sample| f64::from(sample))
-    }
-
     /// The search compares differences of samples. Otherwise the bass would decide, whose
     /// correlation peak is broad and is moved by any codec's high-pass filter.
+    /// Beyond the ends of `signal` the slope is 0.
     fn slope(&self, signal: &[f32], frame: isize, channel: usize) -> f64 {
-        self.sample(signal, frame, channel) - self.sample(signal, frame - 1, channel)
+        let sample = |frame| signal.get(usize::try_from(frame).ok()? * self.channels + channel);
+        sample(frame)
+            .zip(sample(frame - 1))
+            .map_or(0.0, |(this, previous)| f64::from(this - previous))
     }
 
     /// The energy of the part of `other` that the reference covers, at `count` offsets from `earliest`.
