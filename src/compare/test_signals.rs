@@ -1,6 +1,7 @@
 //! Signals for unit tests.
 
 use std::f64::consts::TAU;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 /// A sine at a sample rate of 48 kHz.
 pub(crate) fn tone(hertz: f64, amplitude: f64, length: usize) -> Vec<f32> {
@@ -11,7 +12,6 @@ pub(crate) fn tone(hertz: f64, amplitude: f64, length: usize) -> Vec<f32> {
 
 /// White noise between -0.5 and 0.5, the same for the same seed.
 pub(crate) fn noise(seed: u64, length: usize) -> Vec<f32> {
-    use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
     let hasher = BuildHasherDefault::<DefaultHasher>::new();
     (0..length)
         .map(|n| hasher.hash_one((seed, n)) as f32 / u64::MAX as f32 - 0.5)

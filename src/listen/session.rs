@@ -1,5 +1,6 @@
 //! One listener's test in progress, and its results file.
 
+use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
@@ -170,7 +171,8 @@ fn write_durably(path: &Path, text: &str) -> Result<(), Error> {
         .filter(|folder| !folder.as_os_str().is_empty())
         .unwrap_or(Path::new("."));
     let write = || -> std::io::Result<()> {
-        let mut file = tempfile::NamedTempFile::new_in(folder)?;
+        // `File::create_new` gives the usual permissions, so that the results can be shared.
+        let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
         file.write_all(text.as_bytes())?;
         file.as_file().sync_all()?;
         file.persist(path)?;
@@ -179,6 +181,6 @@ fn write_durably(path: &Path, text: &str) -> Result<(), Error> {
     write()
         .map_err(|error| Error::unusable(path, format!("cannot be written: {}", error.kind())))?;
     // This makes the new name durable too, on the systems where a folder can be opened and flushed.
-    let _ = std::fs::File::open(folder).and_then(|folder| folder.sync_all());
+    let _ = File::open(folder).and_then(|folder| folder.sync_all());
     Ok(())
 }

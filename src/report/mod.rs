@@ -101,10 +101,10 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Spells out control characters, which a terminal would otherwise obey.
+/// Spells out control characters, which a terminal would obey, and those that reorder text.
 pub(crate) fn escape_controls(text: &str) -> String {
     let spell = |c: char| {
-        if c.is_control() {
+        if c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}') {
             c.escape_default().to_string()
         } else {
             c.to_string()

@@ -83,8 +83,12 @@ fn abx_plays_the_right_stimuli_and_resumes_after_a_reload() {
 #[test]
 #[ignore = "needs Chromium"]
 fn ab_credits_the_stimulus_that_was_heard() {
-    let (folder, original) = Folder::with_pair();
+    let folder = Folder::new();
+    // Tones alone could be coded so well that the script could not tell the result from the original.
+    let original = Sound::tones(16_000, 1.0, 200.0..3000.0).with_hiss();
     let secret = original.plus(&Sound::tones(16_000, 1.0, 5000.0..6000.0));
+    original.write(&folder.path("original.wav"));
+    secret.write(&folder.path("secret.wav"));
     let sounds =
         [original.coded(16).0, secret, original.clone()].map(|sound| sound.at_level_of(&original));
     let program = folder.serve("ab original.wav @16 secret.wav --trials 8");

@@ -1,6 +1,7 @@
 //! Stereo test sounds that can be recognised from any short piece.
 
 use std::f64::consts::TAU;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::ops::Range;
 use std::path::Path;
 
@@ -51,6 +52,13 @@ impl Sound {
 
     pub fn plus(&self, other: &Self) -> Self {
         self.map(|index, sample| sample + other.samples[index])
+    }
+
+    pub fn with_hiss(&self) -> Self {
+        let hasher = BuildHasherDefault::<DefaultHasher>::new();
+        self.map(|index, sample| {
+            sample + 0.05 * (hasher.hash_one(index) as f32 / u64::MAX as f32 - 0.5)
+        })
     }
 
     pub fn delayed(&self, frames: usize) -> Self {
