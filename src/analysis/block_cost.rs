@@ -1,38 +1,55 @@
-//! An estimate of the bits that a block takes: the sum of its coefficients' logarithms.
-//!
-//! The sum is least where a transform gathers the signal into few coefficients. It also grows when
-//! a long block smears an attack over the quiet before it, which is what is heard as pre-echo.
+//! What a block is taken to cost, in bits: the sum of its coefficients' logarithms, which is least
+//! where a transform gathers the signal into few of them, and a penalty for its [`Exposure`].
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use super::exposure::Exposure;
 use super::tuning;
 use crate::bands::blocks::Tiling;
 use crate::bands::layout::interpolate;
-use crate::dsp::Kernels;
 use crate::dsp::math::log2_q8;
+use crate::dsp::{Kernels, Mdct, Span, vectorized};
 
-const ZONE_ENDS_HZ: [usize; 7] = [750, 1500, 3000, 6000, 9000, 13_500, 18_000];
+pub(super) const ZONES: usize = 7;
+const ZONE_ENDS_HZ: [usize; ZONES] = [750, 1500, 3000, 6000, 9000, 13_500, 18_000];
 
 /// Frequencies that share a weight and a floor, with edges that every block length has.
-struct Zone {
+pub(super) struct Zone {
     /// In the longest block.
     bins: Range<usize>,
     weight: i32,
     typical_level: i32,
     typical_floor: i32,
-    floor: i32,
+    /// The level below which nothing counts in this frame.
+    pub floor: i32,
+}
+
+impl Zone {
+    /// The zone's part of a block that is `halvings` shorter than a frame.
+    #[inline(always)]
+    fn of<'a, S>(&self, spectrum: &'a [S], halvings: usize) -> &'a [S] {
+        &spectrum[self.bins.start >> halvings..self.bins.end >> halvings]
+    }
+
+    #[inline(always)]
+    pub fn level<A: Kernels>(&self, spectrum: &[A::Sample], halvings: usize) -> i32 {
+        let bins = self.of(spectrum, halvings);
+        (A::log2_energy_q8(bins) - log2_q8(bins.len() as u64)) / 2
+    }
 }
 
 pub(crate) struct BlockCost {
     zones: Vec<Zone>,
+    exposure: Exposure,
+    block_bits: i32,
 }
 
 impl BlockCost {
     pub fn new(tiling: &Tiling, sample_rate: u32) -> Self {
         let (depth, nyquist) = (tiling.lengths.len() - 1, sample_rate as usize / 2);
         let shortest = tiling.lengths[depth];
-        let mut zones = Vec::with_capacity(ZONE_ENDS_HZ.len());
+        let mut zones = Vec::with_capacity(ZONES);
         let mut start = 0;
         for end_hz in ZONE_ENDS_HZ {
             let end = ((end_hz * shortest + nyquist / 2) / nyquist).min(shortest);
@@ -50,32 +67,71 @@ impl BlockCost {
                 start = end;
             }
         }
-        Self { zones }
-    }
-
-    /// Sets the floors from the spectrum of a whole frame.
-    #[inline(always)]
-    pub fn adapt<A: Kernels>(&mut self, spectrum: &[A::Sample], quietness: i32) {
-        for zone in &mut self.zones {
-            let level = (A::log2_energy_q8(&spectrum[zone.bins.clone()])
-                - log2_q8(zone.bins.len() as u64))
-                / 2;
-            let excess = (level + quietness - zone.typical_level).max(-8 << 8);
-            zone.floor = (zone.typical_floor + ((excess * tuning::BLOCK_FLOOR_SLOPE) >> 8)
-                - quietness)
-                .max(-21 << 8);
+        let block_bits = tuning::BLOCK_BITS[usize::from(tiling.has_fixed_overlap())];
+        Self {
+            exposure: Exposure::new(tiling, zones.len()),
+            zones,
+            block_bits,
         }
     }
 
-    /// The Q8 bits of a block that is `halvings` shorter than a frame, plus a constant a sample.
-    #[inline(always)]
-    pub fn of<A: Kernels>(&self, spectrum: &[A::Sample], halvings: usize) -> i64 {
+    /// Gets ready for a frame, whose `samples` include half the longest overlap on each side.
+    /// Gives the [`Self::spectrum_bits_q8`] of the frame as one block.
+    pub fn adapt<A: Kernels>(
+        &mut self,
+        tiling: &Tiling,
+        mdct: &mut Mdct<A>,
+        samples: &[A::Sample],
+        quietness: i32,
+        spectrum: &mut [A::Sample],
+    ) -> i64 {
+        mdct.forward(samples, tiling.plain_span(0, 0), spectrum);
+        vectorized(
+            #[inline(always)]
+            || {
+                for zone in &mut self.zones {
+                    let excess = (zone.level::<A>(spectrum, 0) + quietness - zone.typical_level)
+                        .max(-8 << 8);
+                    zone.floor = (zone.typical_floor + ((excess * tuning::BLOCK_FLOOR_SLOPE) >> 8)
+                        - quietness)
+                        .max(-21 << 8);
+                }
+            },
+        );
+        let bits_q8 = self.spectrum_bits_q8::<A>(spectrum, 0);
+        self.exposure.scan(&self.zones, mdct, samples, spectrum);
+        bits_q8
+    }
+
+    /// The bits of a block that is `halvings` shorter than a frame, plus a constant a sample.
+    pub fn spectrum_bits_q8<A: Kernels>(&self, spectrum: &[A::Sample], halvings: usize) -> i64 {
         let mut weighted = 0;
-        for zone in &self.zones {
-            let bins = &spectrum[zone.bins.start >> halvings..zone.bins.end >> halvings];
-            weighted +=
-                i64::from(A::log2_magnitude_sum_q8(bins, zone.floor)) * i64::from(zone.weight);
-        }
-        (weighted >> 8) + i64::from(tuning::BLOCK_BITS[halvings] << 8)
+        vectorized(
+            #[inline(always)]
+            || {
+                for zone in &self.zones {
+                    weighted += i64::from(A::log2_magnitude_sum_q8(
+                        zone.of(spectrum, halvings),
+                        zone.floor,
+                    )) * i64::from(zone.weight);
+                }
+            },
+        );
+        (weighted >> 8) + i64::from(self.block_bits << 8)
+    }
+
+    /// The penalty for a block's exposure.
+    pub fn exposure_bits_q8(&self, span: Span, halvings: usize) -> i64 {
+        let weigh = |(zone, exposure): (&Zone, i32)| {
+            (zone.bins.len() >> halvings) as i64 * i64::from(zone.weight * exposure)
+        };
+        (self
+            .zones
+            .iter()
+            .zip(self.exposure.of(span))
+            .map(weigh)
+            .sum::<i64>()
+            * i64::from(tuning::BLOCK_EXPOSURE_SHARE))
+            >> 16
     }
 }

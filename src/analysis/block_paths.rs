@@ -5,10 +5,10 @@ use super::block_cost::BlockCost;
 use super::blocks::mix;
 use super::tuning;
 use crate::bands::blocks::{Block, MAX_DEPTH, Partition, Tiling};
-use crate::dsp::{Kernels, Mdct, Span, vectorized};
+use crate::dsp::{Kernels, Mdct, Span};
 
 /// A block starts at a multiple of its length over this.
-const PLACES_PER_LENGTH: usize = 8;
+const PLACES_PER_LENGTH: usize = 4;
 const OVERLAPS: usize = MAX_DEPTH + 1;
 
 /// The best way found to reach a boundary with a certain overlap.
@@ -50,14 +50,7 @@ pub(crate) fn refine<A: Kernels>(
             }
             single => single[0].copy_from_slice(own(0)),
         }
-        let whole = Span {
-            start: frame_len / 2,
-            len: frame_len,
-            left_overlap: frame_len,
-            right_overlap: frame_len,
-        };
-        mdct.forward(&signals[0], whole, &mut spectrum);
-        cost.adapt::<A>(&spectrum, quietness);
+        cost.adapt(tiling, mdct, &signals[0], quietness, &mut spectrum);
 
         for (place, length) in
             (0..units_per_frame).flat_map(|place| (0..=depth).map(move |length| (place, length)))
@@ -85,14 +78,11 @@ pub(crate) fn refine<A: Kernels>(
                 total += (tuning::PATH_SHORT_OVERLAP_BITS
                     * len as i32
                     * (left + right - 2 * length) as i32) as i64;
+                total += cost.exposure_bits_q8(span, length);
                 for (signal, share) in signals.iter().zip([256, tuning::PATH_QUIETER_SHARE]) {
                     let spectrum = &mut spectrum[..len];
                     mdct.forward(signal, span, spectrum);
-                    let bits = vectorized(
-                        #[inline(always)]
-                        || cost.of::<A>(spectrum, length),
-                    );
-                    total += (bits * i64::from(share)) >> 8;
+                    total += (cost.spectrum_bits_q8::<A>(spectrum, length) * i64::from(share)) >> 8;
                 }
                 let best = &mut arrivals[from + units][right];
                 if best.is_none_or(|best| total < best.cost) {

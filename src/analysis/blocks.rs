@@ -6,13 +6,12 @@ use alloc::vec::Vec;
 use super::block_cost::BlockCost;
 use super::tuning;
 use crate::bands::blocks::{Block, Partition, Tiling};
-use crate::dsp::{Kernels, Mdct, Span, vectorized};
+use crate::dsp::{Kernels, Mdct, vectorized};
 use crate::quantizer::shape::Effort;
 
 pub(crate) struct BlockChooser<A: Kernels> {
     pub cost: BlockCost,
-    /// Halves are searched further unless they cost this many more Q8 bits for each 256 samples.
-    patience_q8: i64,
+    is_fast: bool,
     /// A frame and its overlaps, of a pair's channels together.
     mixed: Vec<A::Sample>,
     spectrum: Vec<A::Sample>,
@@ -24,9 +23,8 @@ struct Search<'a, A: Kernels> {
     mdct: &'a mut Mdct<A>,
     samples: &'a [A::Sample],
     spectrum: &'a mut [A::Sample],
-    cost: &'a mut BlockCost,
-    quietness: i32,
-    patience_q8: i64,
+    cost: &'a BlockCost,
+    is_fast: bool,
 }
 
 impl<A: Kernels> BlockChooser<A> {
@@ -34,7 +32,7 @@ impl<A: Kernels> BlockChooser<A> {
         let zeros = |len| vec![A::Sample::default(); len];
         Self {
             cost: BlockCost::new(tiling, sample_rate),
-            patience_q8: (tuning::BLOCK_PATIENCE[usize::from(effort > Effort::Fast)] << 8).into(),
+            is_fast: effort == Effort::Fast,
             mixed: zeros(if has_pairs {
                 tiling.frame_len() + tiling.max_overlap()
             } else {
@@ -59,18 +57,22 @@ impl<A: Kernels> BlockChooser<A> {
             [left, right] => mix::<A>(left, right, true, &mut self.mixed),
             _ => channels[0],
         };
-        let mut search = Search {
-            tiling,
-            mdct,
-            samples,
-            spectrum: &mut self.spectrum,
-            cost: &mut self.cost,
-            quietness,
-            patience_q8: self.patience_q8,
-        };
         let mut splits = 0;
-        if tiling.lengths.len() > 1 {
-            let whole = search.cost_of(1);
+        // At low delay there is no exposure to go by, so the fast effort keeps whole frames.
+        if tiling.lengths.len() > 1 && !(self.is_fast && tiling.has_fixed_overlap()) {
+            let bits_q8 = self
+                .cost
+                .adapt(tiling, mdct, samples, quietness, &mut self.spectrum);
+            let whole = self.cost.exposure_bits_q8(tiling.plain_span(0, 0), 0)
+                + if self.is_fast { 0 } else { bits_q8 };
+            let mut search = Search {
+                tiling,
+                mdct,
+                samples,
+                spectrum: &mut self.spectrum,
+                cost: &self.cost,
+                is_fast: self.is_fast,
+            };
             (_, splits) = search.best(1, whole);
         }
         let mut partition = Partition::default();
@@ -134,9 +136,8 @@ impl<A: Kernels> Search<'_, A> {
             return (whole, 0);
         }
         let halves = [self.cost_of(2 * node), self.cost_of(2 * node + 1)];
-        if halves[0] + halves[1]
-            > whole + ((self.patience_q8 * self.tiling.lengths[halvings] as i64) >> 8)
-        {
+        let patience_q8 = i64::from(tuning::BLOCK_PATIENCE) * self.tiling.lengths[halvings] as i64;
+        if !self.is_fast && halves[0] + halves[1] > whole + patience_q8 {
             return (whole, 0);
         }
         let (first, second) = (
@@ -153,29 +154,15 @@ impl<A: Kernels> Search<'_, A> {
 
     fn cost_of(&mut self, node: usize) -> i64 {
         let halvings = node.ilog2() as usize;
-        let (len, max_overlap) = (self.tiling.lengths[halvings], self.tiling.max_overlap());
-        let start = max_overlap / 2 + (node - (1 << halvings)) * len;
-        let overlap = len.min(max_overlap);
-        let spectrum = &mut self.spectrum[..len];
-        self.mdct.forward(
-            self.samples,
-            Span {
-                start,
-                len,
-                left_overlap: overlap,
-                right_overlap: overlap,
-            },
-            spectrum,
-        );
-        vectorized(
-            #[inline(always)]
-            || {
-                if node == 1 {
-                    self.cost.adapt::<A>(spectrum, self.quietness);
-                }
-                self.cost.of::<A>(spectrum, halvings)
-            },
-        )
+        let span = self.tiling.plain_span(halvings, node - (1 << halvings));
+        let bits_q8 = if self.is_fast {
+            (tuning::FAST_BLOCK_BITS[halvings] << 8).into()
+        } else {
+            let spectrum = &mut self.spectrum[..span.len];
+            self.mdct.forward(self.samples, span, spectrum);
+            self.cost.spectrum_bits_q8::<A>(spectrum, halvings)
+        };
+        bits_q8 + self.cost.exposure_bits_q8(span, halvings)
     }
 }
 

@@ -35,6 +35,8 @@ pub(crate) struct Demand {
     /// Counts of bins, in Q4 so that small ones can be averaged.
     counts_q4: [u32; CELLS],
     bands_q4: u32,
+    /// Every this many bins, one is looked at.
+    stride: usize,
 }
 
 impl Default for Demand {
@@ -42,11 +44,21 @@ impl Default for Demand {
         Self {
             counts_q4: [0; CELLS],
             bands_q4: 0,
+            stride: 1,
         }
     }
 }
 
 impl Demand {
+    /// An empty count for audio that is long enough for a sample of its bins to do.
+    #[cfg(feature = "std")]
+    pub fn sampled() -> Self {
+        Self {
+            stride: 12,
+            ..Self::default()
+        }
+    }
+
     /// Counts one block of a single channel or a rotated pair.
     #[inline(always)]
     pub fn count<A: Kernels>(
@@ -77,11 +89,9 @@ impl Demand {
                 .enumerate()
                 .filter(|&(index, _)| i32::from(levels[channel][index]) > SILENT)
             {
-                // Wide bands hold many bins that are alike, so fewer of them are looked at.
-                let stride = if band.bins().len() < 64 { 4 } else { 16 };
                 let offset = (8 << 8) - i32::from(steps[channel][index]);
-                for bins in spectrum[band.bins()].chunks(stride) {
-                    let level = A::log2_magnitude_sum_q8(&bins[1..2], SILENT) + offset;
+                for bins in spectrum[band.bins()].chunks(self.stride) {
+                    let level = A::log2_magnitude_sum_q8(&bins[..1], SILENT) + offset;
                     self.counts_q4[(level >> 7).clamp(0, CELLS as i32 - 1) as usize] +=
                         (bins.len() as u32) << 4;
                 }

@@ -6,6 +6,7 @@ mod block_cost;
 pub(crate) mod block_paths;
 pub(crate) mod blocks;
 pub(crate) mod demand;
+mod exposure;
 pub(crate) mod levels;
 pub(crate) mod loudness;
 pub(crate) mod stereo;

@@ -28,6 +28,7 @@ pub(crate) fn choose_and_rotate<A: Kernels>(
     left: &mut [A::Sample],
     right: &mut [A::Sample],
 ) -> Angles {
+    let trust = tuning::STEREO_TRUST[usize::from(history.has_past())];
     history.advance(
         bands,
         #[inline(always)]
@@ -58,8 +59,7 @@ pub(crate) fn choose_and_rotate<A: Kernels>(
                     let log2 = |energy: i32| log2_q8(energy as u64 + u64::from(noise));
                     // The major channel should stay the louder one, which allocation relies on.
                     let log2_product = log2(total + lean.abs()) + log2(total - lean);
-                    ((log2_product * tuning::STEREO_TRUST) >> 9) * left.len() as i32
-                        + neighbours.cost_q8(*angle)
+                    ((log2_product * trust) >> 9) * left.len() as i32 + neighbours.cost_q8(*angle)
                 };
                 angle = [angle, neighbours.below, best]
                     .into_iter()

@@ -5,17 +5,26 @@
 
 /// Coefficients below this level are taken to cost nothing. A lower floor fears pre-echo more.
 pub(super) const BLOCK_FLOOR: [i32; 11] = [
-    -4200, -4200, -4200, -4300, -4350, -4350, -4400, -4500, -4550, -4550, -4450,
+    -3350, -3350, -3350, -3450, -3500, -3500, -3550, -3650, -3700, -3700, -3600,
 ];
 /// How far that floor follows the frame's own level in the same zone.
 pub(super) const BLOCK_FLOOR_SLOPE: i32 = 112;
 /// How much a bin counts. Hearing gives low ones more room each.
 pub(super) const BLOCK_WEIGHT: [i32; 11] = [384, 384, 384, 384, 376, 344, 312, 304, 280, 192, 96];
-/// The bits that each block's side information is taken to cost, for each number of halvings.
-pub(super) const BLOCK_BITS: [i32; 6] = [30, 27, 24, 21, 18, 15];
+/// The bits that each block's side information is taken to cost, usually and at low delay.
+pub(super) const BLOCK_BITS: [i32; 2] = [45, 70];
+/// The bits that each bin is charged for an octave of exposure. More cuts attacks and decays into
+/// shorter blocks, which resolve tones less well.
+pub(super) const BLOCK_EXPOSURE_SHARE: i32 = 340;
+/// How far above the floor a moment must be to count as quiet, and not as silent.
+pub(super) const EXPOSURE_FLOOR: i32 = 0;
+/// How far the masking by a sound falls in each 5 ms after it.
+pub(super) const EXPOSURE_DECAY: i32 = 175;
+/// The fast effort tries no transforms, and charges these bits for each block beside its exposure.
+pub(super) const FAST_BLOCK_BITS: [i32; 6] = [0, 50, 60, 55, 50, 50];
 /// Halves are split further unless they cost this many more bits for each 256 samples than the
-/// whole, at the fast and at the default effort. More finds more attacks, and takes longer.
-pub(super) const BLOCK_PATIENCE: [i32; 2] = [12, 40];
+/// whole. More finds more attacks, and takes longer.
+pub(super) const BLOCK_PATIENCE: i32 = 4;
 /// The thorough search's further bits for each block, since odd places cost more to send.
 #[cfg(feature = "std")]
 pub(super) const PATH_BLOCK_BITS: i32 = 0;
@@ -30,8 +39,9 @@ pub(super) const PATH_QUIETER_SHARE: i32 = 160;
 
 /// The SNR that a band is assumed to get, as a level. It limits what a better angle can save.
 pub(super) const STEREO_SNR: [i32; 11] = [933, 909, 965, 876, 766, 590, 423, 353, 377, 388, 432];
-/// The share of an angle's estimated saving that is believed.
-pub(super) const STEREO_TRUST: i32 = 200;
+/// The share of an angle's estimated saving that is believed, where there is no past angle and where
+/// there is. A first angle also serves the bands and blocks after it.
+pub(super) const STEREO_TRUST: [i32; 2] = [480, 200];
 
 // Levels and bandwidth.
 

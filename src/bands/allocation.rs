@@ -37,7 +37,7 @@ const POWER_SUM: [u8; 80] = {
 
 /// The level of two uncorrelated signals together.
 #[inline(always)]
-fn power_sum(a: i32, b: i32) -> i32 {
+pub(crate) fn power_sum(a: i32, b: i32) -> i32 {
     a.max(b) + i32::from(POWER_SUM[(a.abs_diff(b) as usize / 16).min(79)])
 }
 

@@ -38,14 +38,13 @@ impl Tiling {
         frame_len: usize,
         depth: usize,
         fixed_overlap: Option<usize>,
-        stand_alone: bool,
     ) -> Self {
         let lengths: Vec<_> = (0..=depth).map(|halvings| frame_len >> halvings).collect();
         let overlaps = match fixed_overlap {
             Some(overlap) => [overlap].into(),
             None => lengths.clone(),
         };
-        let layouts = Layout::for_lengths(&lengths, sample_rate, stand_alone);
+        let layouts = Layout::for_lengths(&lengths, sample_rate, fixed_overlap.is_some());
         Self {
             lengths,
             overlaps,
@@ -68,6 +67,19 @@ impl Tiling {
     pub fn mdct<A: Kernels>(&self) -> Mdct<A> {
         let bend = tuning::BEND_Q16[usize::from(self.has_fixed_overlap())];
         Mdct::new(&self.lengths, &self.overlaps, Bend(bend))
+    }
+
+    /// The block `index` of a frame that is cut into equal ones, with the longest overlaps that
+    /// they allow. Its start counts from half the longest overlap before the frame.
+    pub fn plain_span(&self, halvings: usize, index: usize) -> Span {
+        let len = self.lengths[halvings];
+        let overlap = len.min(self.max_overlap());
+        Span {
+            start: self.max_overlap() / 2 + index * len,
+            len,
+            left_overlap: overlap,
+            right_overlap: overlap,
+        }
     }
 
     /// The longest block, as an index, of whose length `position` is a multiple.

@@ -59,8 +59,8 @@ pub(crate) struct Layout {
 
 impl Layout {
     /// Lays out each of `lengths`, of which the first is the longest.
-    pub fn for_lengths(lengths: &[usize], sample_rate: u32, stand_alone: bool) -> Vec<Self> {
-        let new = |&len| Self::new(len, sample_rate as usize, stand_alone);
+    pub fn for_lengths(lengths: &[usize], sample_rate: u32, low_delay: bool) -> Vec<Self> {
+        let new = |&len| Self::new(len, sample_rate as usize, low_delay);
         let mut layouts: Vec<_> = lengths.iter().map(new).collect();
         let grid = layouts[0].bands.clone();
         for (layout, len) in layouts.iter_mut().zip(lengths) {
@@ -78,24 +78,30 @@ impl Layout {
         layouts
     }
 
-    fn new(len: usize, sample_rate: usize, stand_alone: bool) -> Self {
+    fn new(len: usize, sample_rate: usize, low_delay: bool) -> Self {
         let halvings_q8 = log2_q8(sample_rate as u64 * 4096) - log2_q8(len as u64 * 48_000);
         let mut bands: Vec<Band> = Vec::new();
         let (mut start, mut position_below) = (0, 0);
         while start < len {
-            let end = band_end(start, len, sample_rate, stand_alone);
+            let end = band_end(start, len, sample_rate, low_delay);
             let centre_hz = ((start + end) as u64 * sample_rate as u64 / (4 * len as u64)) as i32;
             let at = |curve: &[i32; 11]| interpolate(curve, centre_hz);
             let log2_width_q8 = log2_q8((end - start) as u64);
             let position = log2_q8(centre_hz as u64 + 230);
             let level_step = at(&tuning::LEVEL_STEP)
                 + (((log2_width_q8 - (4 << 8)) * tuning::LEVEL_STEP_PER_WIDTH) >> 8)
-                + if stand_alone {
-                    tuning::LEVEL_STEP_ALONE
+                + if low_delay {
+                    tuning::LEVEL_STEP_AT_LOW_DELAY
                 } else {
                     0
                 };
-            let per_halving = at(&tuning::STEP_PER_HALVING);
+            let step_at_typical = at(&tuning::STEP_AT_TYPICAL)
+                + ((halvings_q8 * at(&tuning::STEP_PER_HALVING)) >> 8)
+                + if low_delay {
+                    at(&tuning::STEP_AT_LOW_DELAY)
+                } else {
+                    0
+                };
             bands.push(Band {
                 start: start as u16,
                 end: end as u16,
@@ -105,8 +111,7 @@ impl Layout {
                 distance_q8: position - position_below,
                 typical_level: at(&tuning::TYPICAL_LEVEL) as i16,
                 level_step: level_step.max(48) as i16,
-                step_at_typical: (at(&tuning::STEP_AT_TYPICAL) + ((halvings_q8 * per_halving) >> 8))
-                    as i16,
+                step_at_typical: step_at_typical as i16,
                 step_slope: at(&tuning::STEP_SLOPE) as i16,
                 step_in_quiet: at(&tuning::STEP_IN_QUIET) as i16,
                 empty_level: at(&tuning::EMPTY_BAND_LEVEL) as i16,
@@ -123,7 +128,7 @@ impl Layout {
 }
 
 /// Where the band that starts at bin `start` ends.
-fn band_end(start: usize, len: usize, sample_rate: usize, stand_alone: bool) -> usize {
+fn band_end(start: usize, len: usize, sample_rate: usize, low_delay: bool) -> usize {
     let bins_q8 = |hz: usize| (hz as u64 * len as u64 * 512 / sample_rate as u64) as usize;
     let aligned = |bins_q8: usize| (bins_q8 / BIN_ALIGNMENT + 128) / 256 * BIN_ALIGNMENT;
     let start_hz = (start as u64 * sample_rate as u64 / (2 * len as u64)) as usize;
@@ -136,7 +141,7 @@ fn band_end(start: usize, len: usize, sample_rate: usize, stand_alone: bool) -> 
     } else {
         (start_hz / 3, len)
     };
-    let extra_q8 = tuning::BAND_EXTRA_BINS_Q8[usize::from(stand_alone)] as usize;
+    let extra_q8 = tuning::BAND_EXTRA_BINS_Q8[usize::from(low_delay)] as usize;
     let width = aligned(bins_q8(width_hz) + extra_q8).max(BIN_ALIGNMENT);
     // Less than half a band before the limit joins this one.
     if start + width + width / 2 > limit {

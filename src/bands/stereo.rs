@@ -122,6 +122,10 @@ pub(crate) struct AngleHistory {
 }
 
 impl AngleHistory {
+    pub fn has_past(&self) -> bool {
+        self.past.is_some()
+    }
+
     /// Asks `decide` for each band's angle in turn, and remembers the answers.
     #[inline(always)]
     pub fn advance(

@@ -9,11 +9,12 @@ pub(crate) const KNOTS_HZ: [i32; 11] = [
 // Windows and bands.
 
 /// The window's bend, in Q16, with adaptive overlaps and with a fixed one.
-pub(crate) const BEND_Q16: [i32; 2] = [5000, 1000];
+pub(crate) const BEND_Q16: [i32; 2] = [5000, 3200];
 /// Narrow bands follow the spectrum better and cost more energies.
 pub(crate) const BAND_WIDTH_HZ: [i32; 11] = [55, 62, 85, 135, 230, 400, 620, 900, 1250, 1600, 2000];
-/// Bins that are added to every band's width, so that short blocks have fewer bands.
-pub(crate) const BAND_EXTRA_BINS_Q8: [i32; 2] = [850, 768];
+/// Bins that are added to every band's width, so that short blocks have fewer bands: usually,
+/// and at low delay.
+pub(crate) const BAND_EXTRA_BINS_Q8: [i32; 2] = [850, 1100];
 
 // Energies.
 
@@ -25,8 +26,8 @@ pub(crate) const TYPICAL_LEVEL: [i32; 11] = [
 pub(crate) const LEVEL_STEP: [i32; 11] = [160, 160, 160, 155, 140, 128, 120, 114, 116, 136, 160];
 /// The level step's change for each doubling of the bins: narrow bands fluctuate more by chance.
 pub(crate) const LEVEL_STEP_PER_WIDTH: i32 = -23;
-/// Added to the level step where packets stand alone, since levels are dearer without a past.
-pub(crate) const LEVEL_STEP_ALONE: i32 = 40;
+/// Added to the level step in low-delay streams, where levels are frequent and have no past.
+pub(crate) const LEVEL_STEP_AT_LOW_DELAY: i32 = 40;
 
 // Allocation.
 
@@ -42,6 +43,9 @@ pub(crate) const STEP_IN_QUIET: [i32; 11] = [
 ];
 /// The step's change for each halving of the block, from 85 ms.
 pub(crate) const STEP_PER_HALVING: [i32; 11] = [15, 15, 18, 26, 34, 40, 44, 42, 34, 30, 24];
+/// Added to the step in low-delay streams, whose short overlaps let loud bands leak.
+pub(crate) const STEP_AT_LOW_DELAY: [i32; 11] =
+    [-60, -80, -100, -90, -45, 15, 25, 10, -20, -25, -20];
 /// How fast masking falls towards higher and towards lower bands, for each octave.
 pub(crate) const MASK_DECAY: [i32; 2] = [1500, 3500];
 /// How much of the masking by other bands counts.

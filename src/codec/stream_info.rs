@@ -242,7 +242,6 @@ impl StreamInfo {
             self.frame_len(),
             self.depth.into(),
             fixed_overlap,
-            self.packets_stand_alone(),
         )
     }
 }

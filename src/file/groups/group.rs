@@ -102,7 +102,7 @@ impl<A: Arithmetic> Worker<A> {
             }
         }
         self.encoder.reset();
-        group.demand = Demand::default();
+        group.demand = Demand::sampled();
         for (index, frame) in frames.iter_mut().enumerate() {
             frame.quietness = quietness;
             self.encoder.analyse(

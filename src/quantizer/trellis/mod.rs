@@ -14,7 +14,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::context::{Contexts, ROWS, Weights, code_index, read_signs, write_signs};
-use super::shape::{Effort, Setup, ShapeCoder, Shapes};
+use super::shape::{Setup, ShapeCoder, Shapes};
 use super::tuning;
 use crate::dsp::vectorized;
 use crate::entropy::model::{SymbolTable, WeightTable, trained};
@@ -42,8 +42,6 @@ const fn half_steps(state: usize, index: u32) -> u32 {
 
 struct Trellis {
     contexts: Contexts,
-    /// How often the search runs. Each run takes its contexts from the one before.
-    searches: usize,
     // The encoder's memory, with an entry for each coded bin in order.
     classes: Vec<u8>,
     targets: Vec<Target>,
@@ -59,11 +57,6 @@ pub(super) fn build(setup: &Setup) -> Box<dyn ShapeCoder> {
     };
     Box::new(Trellis {
         contexts: Contexts::new(setup, &WEIGHTS),
-        searches: if setup.effort == Some(Effort::Best) {
-            2
-        } else {
-            1
-        },
         classes: vec![0; len],
         targets: vec![Target::default(); len],
         lowest: vec![0; len],
@@ -151,9 +144,7 @@ impl ShapeCoder for Trellis {
                     self.contexts
                         .set_magnitudes(band, values[band.bins()].iter().map(guess));
                 }
-                for _ in 0..self.searches {
-                    self.search(shapes, values);
-                }
+                self.search(shapes, values);
                 writer.locally(
                     #[inline(always)]
                     |writer| self.write(shapes, values, writer),

@@ -1,0 +1,127 @@
+//! How far a block's quantization noise would stand out in the block's quiet moments.
+//!
+//! Noise spreads evenly over a block, at a level that follows the block's mean energy. Where the
+//! signal swells or decays within the block, the quiet moments mask it less. The *exposure* is the
+//! level of the mean power over that of the harmonic mean amplitude: zero for a steady signal.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::block_cost::{ZONES, Zone};
+use super::tuning;
+use crate::bands::allocation::power_sum;
+use crate::bands::blocks::Tiling;
+use crate::dsp::math::{exp2_q8, log2_q8};
+use crate::dsp::{Kernels, Mdct, Span, vectorized};
+
+/// The signal is followed in *slots*: blocks that are this many halvings shorter than a frame.
+const SLOT_HALVINGS: usize = 4;
+/// The slots of a frame and of a quarter frame on each side.
+const SLOTS: usize = 3 << (SLOT_HALVINGS - 1);
+/// Levels count down to this far below a zone's loudest slot.
+const RANGE: i32 = 11 << 8;
+
+/// The course of each zone's energy through a frame.
+pub(super) struct Exposure {
+    /// For each zone, the sums of power and of reciprocal amplitude before each slot.
+    sums: Vec<[[u64; 2]; SLOTS + 1]>,
+    slot_len: usize,
+}
+
+impl Exposure {
+    /// Low-delay frames are too short to need this, and get no zones.
+    pub fn new(tiling: &Tiling, zones: usize) -> Self {
+        let zones = if tiling.has_fixed_overlap() { 0 } else { zones };
+        Self {
+            sums: vec![[[0; 2]; SLOTS + 1]; zones],
+            slot_len: tiling.frame_len() >> SLOT_HALVINGS,
+        }
+    }
+
+    /// Follows a frame's `samples`, which include half a frame on each side.
+    pub fn scan<A: Kernels>(
+        &mut self,
+        zones: &[Zone],
+        mdct: &mut Mdct<A>,
+        samples: &[A::Sample],
+        spectrum: &mut [A::Sample],
+    ) {
+        if self.sums.is_empty() {
+            return;
+        }
+        let (len, mut levels) = (self.slot_len, [[0; SLOTS]; ZONES]);
+        let spectrum = &mut spectrum[..len];
+        for slot in 0..SLOTS {
+            let start = self.first_sample() + slot * len;
+            mdct.forward(
+                samples,
+                Span {
+                    start,
+                    len,
+                    left_overlap: len,
+                    right_overlap: len,
+                },
+                spectrum,
+            );
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (levels, zone) in levels.iter_mut().zip(zones) {
+                        let level = power_sum(
+                            zone.level::<A>(spectrum, SLOT_HALVINGS),
+                            zone.floor + tuning::EXPOSURE_FLOOR,
+                        );
+                        // A sound goes on masking for a while after it.
+                        levels[slot] = slot.checked_sub(1).map_or(level, |last| {
+                            power_sum(level, levels[last] - tuning::EXPOSURE_DECAY)
+                        });
+                    }
+                },
+            );
+        }
+        for (sums, levels) in self.sums.iter_mut().zip(levels) {
+            let loudest = levels.into_iter().fold(i32::MIN, i32::max);
+            for (slot, level) in levels.into_iter().enumerate() {
+                let depth = (loudest - level).min(RANGE);
+                let (power, reciprocal) =
+                    (exp2_q8((30 << 8) - 2 * depth), exp2_q8((15 << 8) + depth));
+                sums[slot + 1] = [
+                    sums[slot][0] + u64::from(power),
+                    sums[slot][1] + u64::from(reciprocal),
+                ];
+            }
+        }
+    }
+
+    fn first_sample(&self) -> usize {
+        self.slot_len << (SLOT_HALVINGS - 2)
+    }
+
+    /// A block's exposure in each zone, as a level.
+    #[inline(always)]
+    pub fn of(&self, span: Span) -> impl Iterator<Item = i32> {
+        // Two boxes on top of each other stand for the window.
+        let slot = |sample: usize, rounding: usize| {
+            ((sample + rounding).saturating_sub(self.first_sample()) / self.slot_len).min(SLOTS)
+        };
+        let (start, end, left, right) = (
+            span.start,
+            span.start + span.len,
+            span.left_overlap / 5,
+            span.right_overlap / 5,
+        );
+        let near = self.slot_len / 2;
+        let outer = slot(start - left, near / 2)..slot(end + right, near + near / 2);
+        let inner = slot(start + left, near)..slot(end - right, near);
+        let log2_count = log2_q8((outer.len() + inner.len()) as u64);
+        self.sums.iter().map(move |sums| {
+            let mean = |part: usize| {
+                log2_q8(
+                    sums[outer.end][part] - sums[outer.start][part] + sums[inner.end][part]
+                        - sums[inner.start][part],
+                ) - log2_count
+            };
+            (mean(0) / 2 + mean(1) - (30 << 8)).max(0)
+        })
+    }
+}
