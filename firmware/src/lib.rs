@@ -85,7 +85,9 @@ pub fn run(job: &Job, back_end: BackEnd, platform: &mut impl Platform) -> Result
         ..Usage::default()
     };
     let mut pcm = vec![0i16; info.frame_len() * format.channels()];
-    let mut packet = vec![0; info.max_packet_len()];
+    // Room for twice the mean packet. At a variable rate the encoder keeps within what it is given.
+    let mut packet =
+        vec![0; info.frame_len() * (job.bits_per_second as usize / 4) / SAMPLE_RATE as usize];
     usage.heap = platform.heap();
 
     while platform.read(cast_slice_mut(&mut pcm)) {
