@@ -1,7 +1,12 @@
 //! Shape quantizers: the back ends, and the published algorithms behind them on plain slices.
+//!
+//! A [`BackEnd`] names a quantizer and its entropy code. [`pulse`], [`re8`] and [`sign`] can be used
+//! without the codec: they need no floating point, allocate nothing, and build no table at run time.
 
 mod back_end;
 mod context;
+#[cfg(test)]
+mod contract;
 mod partition;
 mod prefix;
 pub mod pulse;

@@ -130,6 +130,13 @@ impl Allocation {
         neighbourhood as usize * DENSITY_CLASSES * SIZE_CLASSES + self.first_row
     }
 
+    /// The largest magnitude, in Q8 steps, for which any count can be sent. It lies far beyond
+    /// the largest that an honest level allows.
+    #[inline(always)]
+    pub fn limit_q8(&self) -> i32 {
+        1 << (20 + self.raw_bits.min(4))
+    }
+
     /// The multiple of the spacing that is nearest to the pulses that rounding would place.
     #[inline(always)]
     pub fn multiple_for(&self, target_q8: &[i32]) -> u32 {

@@ -37,6 +37,10 @@ fn quantize_vector<E: Enumeration>(
     vector: &mut [i32],
     scratch: &mut [i32],
 ) -> u32 {
+    let limit_q8 = allocation.limit_q8();
+    vector
+        .iter_mut()
+        .for_each(|value| *value = (*value).clamp(-limit_q8, limit_q8));
     let multiple = allocation.multiple_for(vector);
     E::search(
         vector,

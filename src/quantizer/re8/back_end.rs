@@ -8,8 +8,6 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
-use bitstream_io::BitsWritten;
-
 use super::lattice::{Point, nearest_of_parity};
 use super::{ste, voronoi};
 use crate::entropy::fields::{put_exp_golomb, take_exp_golomb};
@@ -34,6 +32,7 @@ const SHRINK_Q8: i32 = 64;
 
 /// One of the two codes for single points.
 pub(in crate::quantizer) trait Extension: Send + 'static {
+    fn bits(point: &Point) -> Result<u32, CodeError>;
     fn write(point: &Point, sink: &mut impl BitSink) -> Result<(), CodeError>;
     fn read(source: &mut impl BitSource) -> Result<Point, CodeError>;
 }
@@ -41,6 +40,10 @@ pub(in crate::quantizer) trait Extension: Send + 'static {
 pub(in crate::quantizer) struct Ste;
 
 impl Extension for Ste {
+    fn bits(point: &Point) -> Result<u32, CodeError> {
+        Ok(ste::Split::of(point)?.bits())
+    }
+
     fn write(point: &Point, sink: &mut impl BitSink) -> Result<(), CodeError> {
         ste::write(point, sink)
     }
@@ -53,6 +56,10 @@ impl Extension for Ste {
 pub(in crate::quantizer) struct Voronoi;
 
 impl Extension for Voronoi {
+    fn bits(point: &Point) -> Result<u32, CodeError> {
+        Ok(voronoi::Code::of(point)?.bits())
+    }
+
     fn write(point: &Point, sink: &mut impl BitSink) -> Result<(), CodeError> {
         voronoi::write(point, sink)
     }
@@ -164,20 +171,18 @@ fn search<E: Extension>(steps_q8: Point) -> Point {
     let cost_of_bits = |bits: u32| i64::from(bits) * i64::from(ERROR_PER_BIT_Q8 << 8);
     let mut best = [0; 8];
     let mut least = error_q16(&best) + cost_of_bits(1);
-    for shrink_q8 in [0, SHRINK_Q8] {
-        let shrunk_q8 =
-            target_q8.map(|value| with_sign_of(value, (value.abs() - shrink_q8).max(0)));
-        for parity in [0, 1] {
-            let (point, _) = nearest_of_parity(&shrunk_q8, 8, parity);
+    let shrunk_q8 = target_q8.map(|value| with_sign_of(value, (value.abs() - SHRINK_Q8).max(0)));
+    for parity in [0, 1] {
+        let [near, cheap] =
+            [&target_q8, &shrunk_q8].map(|target| nearest_of_parity(target, 8, parity).0);
+        for point in [near].into_iter().chain((cheap != near).then_some(cheap)) {
             // Any point but the origin takes ten bits or more.
-            if point == best || error_q16(&point) + cost_of_bits(10) >= least {
-                continue;
-            }
-            let mut bits = BitsWritten::<u32>::new();
-            let is_coded = E::write(&point, &mut bits).is_ok();
-            let cost = error_q16(&point) + cost_of_bits(bits.written());
-            if is_coded && cost < least {
-                (best, least) = (point, cost);
+            let error = error_q16(&point);
+            if error + cost_of_bits(10) < least
+                && let Ok(bits) = E::bits(&point)
+                && error + cost_of_bits(bits) < least
+            {
+                (best, least) = (point, error + cost_of_bits(bits));
             }
         }
     }
@@ -247,5 +252,33 @@ impl<C: BlockCode> ShapeCoder for Lattice<C> {
             .iter()
             .for_each(|vector| vector.reconstruct(values));
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bitstream_io::BitsWritten;
+
+    use super::*;
+    use crate::quantizer::re8::nearest;
+    use crate::testing::Random;
+
+    fn count_and_write<E: Extension>(point: &Point) {
+        let mut sink = BitsWritten::<u32>::new();
+        E::write(point, &mut sink).unwrap();
+        assert_eq!(E::bits(point), Ok(sink.written()), "{point:?}");
+    }
+
+    #[test]
+    fn the_search_counts_the_bits_that_are_written() {
+        let random = &mut Random::new(1);
+        for round in 0..5000 {
+            let point = nearest(
+                &core::array::from_fn(|_| random.next() as i32 >> (15 + round % 10)),
+                8,
+            );
+            count_and_write::<Ste>(&point);
+            count_and_write::<Voronoi>(&point);
+        }
     }
 }

@@ -49,7 +49,9 @@ pub(super) fn nearest_of_parity(target: &Point, fraction_bits: u32, parity: i32)
         != 0
     {
         // Rounding the other way where it matters least mends the sum.
-        let worst = (0..8).rev().max_by_key(|&at| errors[at].abs()).unwrap_or(0);
+        // The low bits break ties towards the first, and spare a branch for each coordinate.
+        let keys = (0..8).map(|at| errors[at].abs() << 3 | (7 - at as i32));
+        let worst = 7 - (keys.fold(0, i32::max) & 7) as usize;
         let step = if errors[worst] >= 0 { 2 } else { -2 };
         point[worst] += step;
         errors[worst] -= step << fraction_bits;

@@ -7,29 +7,66 @@
 use super::lattice::Point;
 use crate::entropy::CodeError;
 
-/// Magnitudes in falling order.
-pub(super) type Magnitudes = [u8; 8];
+/// Names a leader without sorting: four bits count the magnitudes 0 or 1, the next four count 2 or
+/// 3, and so on, and the top bit is the parity.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Census(u64);
 
-/// A point's leader. Magnitudes saturate far beyond those of any codebook.
-pub(super) fn leader_of(point: &Point) -> Magnitudes {
-    let mut magnitudes = point.map(|coordinate| coordinate.unsigned_abs().min(255) as u8);
-    magnitudes.sort_unstable_by(|a, b| b.cmp(a));
-    magnitudes
-}
+impl Census {
+    /// Magnitudes from 28 up, far beyond those of any codebook, are counted together.
+    const LAST_CLASS: u32 = 14;
 
-/// Completes a leader's largest magnitudes with ones if they are odd, and zeros if not.
-pub(super) const fn padded(largest: &[u8]) -> Magnitudes {
-    let mut magnitudes = [largest[0] & 1; 8];
-    magnitudes
-        .split_at_mut(largest.len())
-        .0
-        .copy_from_slice(largest);
-    magnitudes
+    /// The census of a lattice point.
+    pub const fn of(point: &Point) -> Self {
+        let (mut counts, mut at) = ((point[0] as u64) << 63, 0);
+        while at < 8 {
+            let class = point[at].unsigned_abs() / 2;
+            counts += 1
+                << (4 * if class < Self::LAST_CLASS {
+                    class
+                } else {
+                    Self::LAST_CLASS
+                });
+            at += 1;
+        }
+        Self(counts)
+    }
+
+    /// Completes a leader's largest magnitudes with ones if they are odd, and zeros if not.
+    pub const fn padded(largest: &[i32]) -> Self {
+        let mut magnitudes = [largest[0] & 1; 8];
+        magnitudes
+            .split_at_mut(largest.len())
+            .0
+            .copy_from_slice(largest);
+        Self::of(&magnitudes)
+    }
+
+    /// The magnitudes in falling order.
+    const fn magnitudes(self) -> Point {
+        let (parity, mut counts) = ((self.0 >> 63) as i32, self.0 << 1 >> 1);
+        let (mut magnitudes, mut at) = ([0; 8], 0);
+        while at < 8 {
+            let class = counts.ilog2() / 4;
+            magnitudes[at] = 2 * class as i32 + parity;
+            counts -= 1 << (4 * class);
+            at += 1;
+        }
+        magnitudes
+    }
+
+    /// The leader that has this census, if the codebook holds it.
+    pub fn find_in(self, codebook: &[Leader]) -> Option<Leader> {
+        codebook
+            .iter()
+            .find(|leader| leader.census == self)
+            .copied()
+    }
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Leader {
-    magnitudes: Magnitudes,
+    census: Census,
     /// The first index.
     offset: u16,
     arrangements: u16,
@@ -38,17 +75,17 @@ pub(super) struct Leader {
 }
 
 /// Counts each leader's points, and gives them consecutive indices.
-pub(super) const fn leaders<const COUNT: usize>(list: [&[u8]; COUNT]) -> [Leader; COUNT] {
-    let empty = Leader {
-        magnitudes: [0; 8],
+pub(super) const fn leaders<const COUNT: usize>(list: [&[i32]; COUNT]) -> [Leader; COUNT] {
+    let mut leaders = [Leader {
+        census: Census(0),
         offset: 0,
         arrangements: 0,
         sign_bits: 0,
-    };
-    let mut leaders = [empty; COUNT];
+    }; COUNT];
     let (mut at, mut offset) = (0, 0);
     while at < COUNT {
-        let magnitudes = padded(list[at]);
+        let census = Census::padded(list[at]);
+        let magnitudes = census.magnitudes();
         let (mut arrangements, mut run, mut position) = (1, 1, 1);
         while position < 8 {
             run = if magnitudes[position] == magnitudes[position - 1] {
@@ -65,7 +102,7 @@ pub(super) const fn leaders<const COUNT: usize>(list: [&[u8]; COUNT]) -> [Leader
             list[at].len() as u8
         };
         leaders[at] = Leader {
-            magnitudes,
+            census,
             offset: offset as u16,
             arrangements: arrangements as u16,
             sign_bits,
@@ -84,27 +121,27 @@ pub(super) static INNER: [Leader; 3] = leaders([&[2, 2], &[1], &[4]]);
 pub(super) static MIDDLE: [Leader; 6] =
     leaders([&[2, 2, 2, 2], &[3], &[4, 2, 2], &[4, 4], &[6, 2], &[8]]);
 
-/// The index of a lattice point that has these magnitudes, if the codebook holds them.
-pub(super) fn index_in(codebook: &[Leader], magnitudes: &Magnitudes, point: &Point) -> Option<u32> {
-    let leader = codebook
-        .iter()
-        .find(|leader| leader.magnitudes == *magnitudes)?;
-    let (mut rank, mut arrangements) = (0, u32::from(leader.arrangements));
-    for position in 0..7 {
-        let (first, rest) = (point[position].abs(), &point[position..]);
-        let larger = rest.iter().filter(|other| other.abs() > first).count() as u32;
-        let equal = rest.iter().filter(|other| other.abs() == first).count() as u32;
-        rank += arrangements * larger / rest.len() as u32;
-        arrangements = arrangements * equal / rest.len() as u32;
+impl Leader {
+    /// The index of one of this leader's points.
+    pub fn index(&self, point: &Point) -> u32 {
+        let magnitudes = point.map(i32::abs);
+        let (mut rank, mut arrangements) = (0, u32::from(self.arrangements));
+        for position in 0..7 {
+            let rest = &magnitudes[position..];
+            let larger = rest.iter().filter(|&&other| other > rest[0]).count() as u32;
+            let equal = rest.iter().filter(|&&other| other == rest[0]).count() as u32;
+            rank += arrangements * larger / rest.len() as u32;
+            arrangements = arrangements * equal / rest.len() as u32;
+        }
+        let signed = point
+            .iter()
+            .filter(|&&coordinate| coordinate != 0)
+            .take(self.sign_bits.into());
+        let within = signed.fold(rank, |index, &coordinate| {
+            2 * index + u32::from(coordinate < 0)
+        });
+        u32::from(self.offset) + within
     }
-    let signed = point
-        .iter()
-        .filter(|&&coordinate| coordinate != 0)
-        .take(leader.sign_bits.into());
-    let within = signed.fold(rank, |index, &coordinate| {
-        2 * index + u32::from(coordinate < 0)
-    });
-    Some(u32::from(leader.offset) + within)
 }
 
 /// The point that has this index in the codebook.
@@ -118,7 +155,7 @@ pub(super) fn point_in(codebook: &[Leader], index: u32) -> Result<Point, CodeErr
     if rank >= arrangements {
         return Err(CodeError::InvalidCode);
     }
-    let mut point = leader.magnitudes.map(i32::from);
+    let mut point = leader.census.magnitudes();
     for position in 0..7 {
         // The rest is still in falling order, and each of it leads an equal share of the ranks.
         let rest = &mut point[position..];

@@ -20,7 +20,7 @@
 //! | Eight quotients | the bit length in unary, then the bits below the top one | anything split off |
 
 use super::lattice::{self, Point};
-use super::leaders::{INNER, Leader, MIDDLE, index_in, leader_of, leaders, padded, point_in};
+use super::leaders::{Census, INNER, Leader, MIDDLE, leaders, point_in};
 use crate::entropy::fields::{put_unary, take_unary};
 use crate::entropy::{BitSink, BitSource, CodeError};
 
@@ -32,6 +32,10 @@ static OUTER: [Leader; 13] = leaders([
 
 /// Subsets 1 to 3. Subset 0 is the origin.
 static SUBSETS: [&[Leader]; 3] = [&INNER, &MIDDLE, &OUTER];
+
+/// Five or six threes would overfill 16 bits, so they borrow the indices of three or two.
+const BORROWERS: [Census; 2] = [Census::padded(&[3; 5]), Census::padded(&[3; 6])];
+const LENDERS: [Census; 2] = [Census::padded(&[3; 3]), Census::padded(&[3; 2])];
 
 /// The largest magnitude in the base codebook.
 const MAX_BASE_MAGNITUDE: u32 = 13;
@@ -108,7 +112,8 @@ pub(super) struct Split {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Base {
     pub subset: u32,
-    index: u32,
+    /// Known only to a writer, and not for the origin.
+    leader: Option<Leader>,
     pub point: Point,
 }
 
@@ -122,6 +127,24 @@ pub(super) struct Extension {
 }
 
 impl Split {
+    /// How many bits [`write`] takes.
+    pub fn bits(&self) -> u32 {
+        let base =
+            [1, 2 + 8, 3 + 12, 3 + 16][self.base.subset as usize] + u32::from(self.base.is_odd());
+        let Some(Extension { quotients, .. }) = self.extension else {
+            return base;
+        };
+        let split_codes =
+            quotients.map(|quotient| (2 * (i32::BITS - quotient.leading_zeros())).max(1));
+        let flags = 2 + u32::from(self.base.may_be_exchanged());
+        base + flags
+            + if quotients == [0; 8] {
+                0
+            } else {
+                split_codes.iter().sum()
+            }
+    }
+
     pub fn of(point: &Point) -> Result<Self, CodeError> {
         lattice::check(point)?;
         if *point == [0; 8] {
@@ -141,8 +164,7 @@ impl Split {
         loop {
             let quotients = odd.map(|coordinate| rounds.min(coordinate.abs() / 4));
             let rest = core::array::from_fn(|at| odd[at] - odd[at].signum() * 4 * quotients[at]);
-            // Five or six threes would overfill 16 bits, so they borrow the indices of three or two.
-            let exchanged = [padded(&[3; 5]), padded(&[3; 6])].contains(&leader_of(&rest));
+            let exchanged = BORROWERS.contains(&Census::of(&rest));
             if let Some(base) = Base::find(&if exchanged { exchange(&rest) } else { rest }) {
                 return Ok(Self {
                     base,
@@ -160,11 +182,11 @@ impl Split {
 
 impl Base {
     fn find(point: &Point) -> Option<Self> {
-        let leader = leader_of(point);
+        let census = Census::of(point);
         (1..).zip(SUBSETS).find_map(|(subset, codebook)| {
             Some(Self {
                 subset,
-                index: index_in(codebook, &leader, point)?,
+                leader: Some(census.find_in(codebook)?),
                 point: *point,
             })
         })
@@ -175,15 +197,13 @@ impl Base {
     }
 
     fn may_be_exchanged(&self) -> bool {
-        [padded(&[3; 2]), padded(&[3; 3])].contains(&leader_of(&self.point))
+        LENDERS.contains(&Census::of(&self.point))
     }
 
     pub fn write_index(&self, sink: &mut impl BitSink) -> Result<(), CodeError> {
-        if self.subset == 0 {
-            Ok(())
-        } else {
-            sink.put(4 + 4 * self.subset, self.index)
-        }
+        self.leader.map_or(Ok(()), |leader| {
+            sink.put(4 + 4 * self.subset, leader.index(&self.point))
+        })
     }
 
     pub fn read_index(subset: u32, source: &mut impl BitSource) -> Result<Self, CodeError> {
@@ -196,7 +216,7 @@ impl Base {
         let index = source.take(4 + 4 * subset)?;
         Ok(Self {
             subset,
-            index,
+            leader: None,
             point: point_in(codebook, index)?,
         })
     }

@@ -11,7 +11,7 @@
 //! base index, and eight remainders of r bits.
 
 use super::lattice::{self, Point};
-use super::leaders::{INNER, Leader, MIDDLE, index_in, leader_of, leaders, point_in};
+use super::leaders::{Census, INNER, Leader, MIDDLE, leaders, point_in};
 use crate::entropy::fields::{put_unary, take_unary};
 use crate::entropy::{BitSink, BitSource, CodeError};
 
@@ -63,7 +63,9 @@ pub fn read(source: &mut impl BitSource) -> Result<Point, CodeError> {
 pub(super) struct Code {
     /// 0 for the origin, and otherwise the codebook number less one.
     pub class: u32,
-    index: u32,
+    /// The base point's leader and the first index of its part of the codebook, but for the origin.
+    leader: Option<(Leader, u32)>,
+    base: Point,
     remainders: Point,
 }
 
@@ -84,28 +86,38 @@ impl Code {
         let remainders = generator_weights(point).map(|weight| weight & ((1 << order) - 1));
         let shortest = shortest_point(&remainders, order);
         let base = core::array::from_fn(|at| (point[at] - shortest[at]) >> order);
-        let leader = leader_of(&base);
-        let (class, index) = if let Some(index) = index_in(&INNER, &leader, &base) {
-            (if order == 0 { 1 } else { 2 }, index)
-        } else if let Some(index) = index_in(&MIDDLE, &leader, &base) {
-            (2, INNER_POINTS + index)
+        let census = Census::of(&base);
+        let (class, leader) = if let Some(leader) = census.find_in(&INNER) {
+            (if order == 0 { 1 } else { 2 }, (leader, 0))
+        } else if let Some(leader) = census.find_in(&MIDDLE) {
+            (2, (leader, INNER_POINTS))
         } else {
-            (3, index_in(&OUTER, &leader, &base)?)
+            (3, (census.find_in(&OUTER)?, 0))
         };
         Some(Self {
             class: class + 2 * order,
-            index,
+            leader: Some(leader),
+            base,
             remainders,
         })
     }
 
+    /// How many bits [`write`] takes.
+    pub fn bits(&self) -> u32 {
+        if self.class == 0 {
+            1
+        } else {
+            5 * (self.class + 1)
+        }
+    }
+
     /// Writes all but the class.
     pub fn write_indices(&self, sink: &mut impl BitSink) -> Result<(), CodeError> {
-        if self.class == 0 {
+        let Some((leader, first_index)) = self.leader else {
             return Ok(());
-        }
+        };
         let (index_bits, order) = field_bits(self.class);
-        sink.put(index_bits, self.index)?;
+        sink.put(index_bits, first_index + leader.index(&self.base))?;
         self.remainders
             .iter()
             .try_for_each(|&remainder| sink.put(order, remainder as u32))

@@ -24,7 +24,7 @@ const LOWEST_LOG2_GAIN_Q8: i32 = -2 << 8;
 const TOP_RUNG: i32 = 36;
 
 /// The squared error, in Q8 steps, that one bit is worth.
-const ERROR_PER_BIT_Q8: i32 = 24;
+const ERROR_PER_BIT_Q8: i32 = 18;
 
 /// What a word's rung is taken to cost when deciding whether to send the word.
 const RUNG_BITS: i32 = 2;
@@ -105,9 +105,13 @@ fn code_piece<C: Coder>(coder: &mut C, level_q8: i32, values: &mut [i32]) -> Res
             search_band(residual_q8, signs);
             add_band_word(signs, -gain_q8(rung), residual_q8);
         }
-        signs
-            .iter_mut()
-            .for_each(|sign| *sign = coder.bits(u32::from(*sign), 1) == 1);
+        let given = signs
+            .iter()
+            .rfold(0, |bits, &sign| 2 * bits + u32::from(sign));
+        let coded = coder.bits(given, signs.len() as u32);
+        (0..)
+            .zip(&mut *signs)
+            .for_each(|(bit, sign)| *sign = coded >> bit & 1 == 1);
         add_band_word(signs, gain_q8(rung), values);
     }
     values

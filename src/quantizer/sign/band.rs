@@ -25,23 +25,41 @@ fn shape(bin: usize) -> i32 {
 /// assert_eq!(decoded, [6, 6, -6, 6]);
 /// ```
 pub fn search_band(band: &[i32], signs: &mut [bool]) -> i64 {
+    let shaped = |bin: usize| i64::from(band[bin]) * i64::from(shape(bin));
     let mut correlation = 0;
-    for (cluster, sign) in even_parts(band.len(), signs.len()).zip(signs) {
-        let score: i64 = cluster
-            .map(|bin| i64::from(band[bin]) * i64::from(shape(bin)))
-            .sum();
+    let choose = |(score, sign): (i64, &mut bool)| {
         *sign = score > 0;
         correlation += score.abs();
+    };
+    // Clusters of one bin are by far the most common, and need no inner loop.
+    if signs.len() == band.len() {
+        (0..band.len()).map(shaped).zip(signs).for_each(choose);
+    } else {
+        let scores = even_parts(band.len(), signs.len()).map(|cluster| cluster.map(shaped).sum());
+        scores.zip(signs).for_each(choose);
     }
     correlation
 }
 
 /// Adds `gain` times the code word that has these signs to a band, saturating.
 pub fn add_band_word(signs: &[bool], gain: i32, band: &mut [i32]) {
-    for (cluster, &is_plus) in even_parts(band.len(), signs.len()).zip(signs) {
-        let sign = if is_plus { 1 } else { -1 };
-        for bin in cluster {
-            band[bin] = band[bin].saturating_add(gain.saturating_mul(sign * shape(bin)));
+    let length = band.len();
+    let mut add = |bin: usize, is_plus: bool| {
+        let term = if is_plus == (shape(bin) > 0) {
+            gain
+        } else {
+            gain.saturating_neg()
+        };
+        band[bin] = band[bin].saturating_add(term);
+    };
+    if signs.len() == length {
+        signs
+            .iter()
+            .enumerate()
+            .for_each(|(bin, &is_plus)| add(bin, is_plus));
+    } else {
+        for (cluster, &is_plus) in even_parts(length, signs.len()).zip(signs) {
+            cluster.for_each(|bin| add(bin, is_plus));
         }
     }
 }
