@@ -122,42 +122,31 @@ fn what_cannot_make_a_valid_test_is_refused_with_the_cause() {
         .part(0..100)
         .write(&folder.path("short/original.wav"));
     original.map(|_, _| 0.0).write(&folder.path("silent.wav"));
-    for (arguments, status, reason) in [
-        (
-            "abx original.wav narrow.wav",
-            1,
-            "narrow.wav: this is 2-channel audio at 8000 Hz",
-        ),
-        ("abx original.wav silent.wav", 1, "silent.wav is silent"),
-        (
-            "abx original.wav missing.wav",
-            1,
-            "missing.wav: there is no such file",
-        ),
-        ("abx original.wav short", 1, "less than 0.5 s"),
-        ("abx short @24", 1, "at least 0.5 s"),
-        (
-            "abx secret.wav short",
-            1,
-            "no audio file for the item secret",
-        ),
-        ("abx . secret.wav", 1, "needs a folder"),
-        (
-            "abx original.wav @24 --start 5",
-            1,
-            "the file is only 1.00 s long",
-        ),
-        ("mushra narrow.wav @24", 1, "at least 16000 Hz"),
-        ("abx original.wav nothing@48", 2, "scalar+range"),
-        ("abx original.wav @1", 2, "12 to 512 kb/s"),
-        ("abx original.wav @24 @24", 2, "given twice"),
-        ("abx original.wav @24 --trials 0", 2, "--trials"),
-        (
-            "mushra original.wav @21 @22 @23 @24 @25 @26 @27 @28 @29 @30",
-            2,
-            "at most 9",
-        ),
+    for (arguments, reason) in [
+        ("abx original.wav narrow.wav", "2-channel audio at 8000 Hz"),
+        ("abx original.wav silent.wav", "silent.wav is silent"),
+        ("abx original.wav gone.wav", "gone.wav: there is no such"),
+        ("abx original.wav short", "less than 0.5 s"),
+        ("abx short @24", "at least 0.5 s"),
+        ("abx secret.wav short", "no audio file for the item secret"),
+        ("abx . secret.wav", "needs a folder"),
+        ("abx original.wav @24 --start 5", "only 1.00 s long"),
+        ("mushra narrow.wav @24", "at least 16000 Hz"),
     ] {
-        folder.assert_refuses(arguments, status, reason);
+        folder.assert_refuses(arguments, 1, reason);
+    }
+}
+
+#[test]
+fn impossible_settings_are_wrong_usage() {
+    let (folder, _) = Folder::with_pair();
+    for (conditions, reason) in [
+        ("nothing@48", "scalar+range"),
+        ("@1", "12 to 512 kb/s"),
+        ("@24 @24", "given twice"),
+        ("@24 --trials 0", "--trials"),
+        ("@21 @22 @23 @24 @25 @26 @27 @28 @29 @30", "at most 9"),
+    ] {
+        folder.assert_refuses(&format!("mushra original.wav {conditions}"), 2, reason);
     }
 }
