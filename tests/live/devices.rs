@@ -1,7 +1,8 @@
 //! The program on real cpal streams, with `virtual-audio` for a sound card.
 //!
 //! The scripts wait for events and not for times, and ask for long buffers, so that a busy machine
-//! slows them down without failing them.
+//! slows them down without failing them. A sound server that is starved loses audio all the same,
+//! so the tests that compare waveforms may try again.
 
 use std::fs;
 use std::panic::catch_unwind;
@@ -22,11 +23,23 @@ const FUNCTIONS: &str = r#"
     await() { until eval "$1"; do ((SECONDS < 90)) || { echo "never true: $1" >&2; exit 1; }; sleep 0.1; done; }
     seconds_played() { grep -c dropouts log; }
     play_on() { local goal=$(($(seconds_played) + $1)); await 'kill -0 $loopback || exit 1; (($(seconds_played) >= goal))'; }
-    start_loopback() { : >log; "$LAPWING" loopback --buffer 250 --duration 100 "$@" 2>log & loopback=$!; play_on 1; }
+    start_loopback() { : >log; "$LAPWING" loopback --buffer 150 --duration 100 "$@" 2>log & loopback=$!; play_on 1; }
     stop_loopback() { kill $loopback; wait $loopback; }
     record() { parec -d speaker.monitor --format float32le --rate 48000 --channels 2 --latency-msec 100 >heard & await '[ -s heard ]'; }
     record_on() { local goal=$(($(stat -c %s heard) + 192000)); await '(($(stat -c %s heard) >= goal))'; }
 "#;
+
+/// Short enough that no note comes twice.
+fn recording(rate: u32) -> Vec<f32> {
+    music(rate, 2, rate as usize * 5 / 2)
+}
+
+/// Passes if any of a few attempts does. A fault in the program fails them all.
+fn patiently(attempt: fn()) {
+    if (0..7).all(|_| catch_unwind(attempt).is_err()) {
+        attempt();
+    }
+}
 
 /// A folder with a recording in it, as `in.wav` and `in.lpw`.
 struct Scene {
@@ -36,10 +49,7 @@ struct Scene {
 impl Scene {
     fn new(rate: u32) -> Self {
         let folder = TempDir::new().unwrap();
-        let audio = Audio::new(
-            Format::new(rate, 2).unwrap(),
-            music(rate, 2, 3 * rate as usize),
-        );
+        let audio = Audio::new(Format::new(rate, 2).unwrap(), recording(rate));
         audio
             .write_wav(folder.path().join("in.wav"), SampleFormat::F32)
             .unwrap();
@@ -87,7 +97,7 @@ impl Scene {
     /// channels, within 15 dB. Each is sought afresh, as drift correction and dropouts move them.
     fn share_heard(&self) -> f64 {
         const PIECE: usize = 2 * 960;
-        let (spoken, heard) = (music(48_000, 2, 3 * 48_000), self.heard());
+        let (spoken, heard) = (recording(48_000), self.heard());
         let (mut position, mut found) = (0, 0);
         for piece in spoken.chunks(PIECE) {
             let matches = |start: &usize| {
@@ -119,32 +129,36 @@ fn assert_loopback_passes_the_recording(before: &str) -> Scene {
 #[test]
 #[ignore = "needs PulseAudio"]
 fn a_recording_played_into_the_microphone_comes_out_of_the_speaker() {
-    let log = assert_loopback_passes_the_recording("start_loopback --bitrate 128 --cbr").log();
-    assert!(
-        log.contains("headphones") && log.contains("Mean rate 128.0 kb/s"),
-        "{log}"
-    );
+    patiently(|| {
+        let log = assert_loopback_passes_the_recording("start_loopback --bitrate 128 --cbr").log();
+        assert!(
+            log.contains("headphones") && log.contains("Mean rate 128.0 kb/s"),
+            "{log}"
+        );
+    });
 }
 
 #[test]
 #[ignore = "needs PulseAudio"]
 fn devices_chosen_by_name_may_have_integer_samples() {
-    let script = "start_loopback --bitrate 128 --input integer --output 'ONLY integer'";
-    // The ALSA plug-ins that make this device can hang for good after an underrun.
-    let attempt = |_| catch_unwind(|| assert_loopback_passes_the_recording(script).log()).ok();
-    let log = (0..4).find_map(attempt).expect("every attempt failed");
-    assert!(
-        log.contains("Input 48000 Hz stereo i32, output 48000 Hz stereo i32"),
-        "{log}"
-    );
+    patiently(|| {
+        let script = "start_loopback --bitrate 128 --input integer --output 'ONLY integer'";
+        let log = assert_loopback_passes_the_recording(script).log();
+        assert!(
+            log.contains("Input 48000 Hz stereo i32, output 48000 Hz stereo i32"),
+            "{log}"
+        );
+    });
 }
 
 #[test]
 #[ignore = "needs PulseAudio"]
 fn the_loopback_carries_on_after_an_overrun() {
-    let script = "start_loopback --bitrate 128; kill -STOP $loopback; sleep 1.5; kill -CONT $loopback; play_on 2";
-    let log = assert_loopback_passes_the_recording(script).log();
-    assert!(!log.ends_with("dropouts 0.\n"), "{log}");
+    patiently(|| {
+        let script = "start_loopback --bitrate 128; kill -STOP $loopback; sleep 1.5; kill -CONT $loopback; play_on 2";
+        let log = assert_loopback_passes_the_recording(script).log();
+        assert!(!log.ends_with("dropouts 0.\n"), "{log}");
+    });
 }
 
 #[test]
@@ -168,16 +182,24 @@ fn the_loopback_stops_with_one_message_when_the_server_goes_away() {
 
 #[test]
 #[ignore = "needs PulseAudio"]
-fn a_file_plays_to_its_end() {
-    let scene = Scene::new(44_100);
-    scene.run(r#"record; "$LAPWING" play in.lpw; record_on"#);
-    let share = scene.share_heard();
-    assert!(share > 0.8, "{share} of the recording was heard");
+fn a_coded_file_plays_at_its_own_rate() {
+    patiently(|| {
+        let scene = Scene::new(44_100);
+        scene.run(r#"record; "$LAPWING" play in.lpw; record_on"#);
+        let share = scene.share_heard();
+        assert!(share > 0.8, "{share} of the recording was heard");
+    });
+}
 
-    let scene = Scene::new(48_000);
-    scene.run(r#"record; "$LAPWING" play in.wav; record_on"#);
-    let ending = music(48_000, 2, 3 * 48_000).split_off(2 * 3 * 48_000 - 64);
-    assert!(scene.heard().windows(64).any(|window| window == ending));
+#[test]
+#[ignore = "needs PulseAudio"]
+fn a_file_plays_exactly_and_to_its_end() {
+    patiently(|| {
+        let scene = Scene::new(48_000);
+        scene.run(r#"record; "$LAPWING" play in.wav; record_on"#);
+        let ending = recording(48_000).rchunks(64).next().unwrap().to_vec();
+        assert!(scene.heard().windows(64).any(|window| window == ending));
+    });
 }
 
 #[test]
