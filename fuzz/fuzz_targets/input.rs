@@ -21,8 +21,9 @@ fn read(mut reader: Reader) -> Result<(), Error> {
     // Whatever format and tags were accepted can be written and read again.
     let (format, tags) = (reader.format(), reader.tags());
     let wav = WavWriter::new(Vec::new(), format, SampleFormat::S16, tags, Some(0)).unwrap();
-    let again = Reader::new(Cursor::new(wav.finish().unwrap())).unwrap();
-    assert_eq!((again.format(), again.length()), (format, Some(0)));
+    let mut again = Reader::new(Cursor::new(wav.finish().unwrap())).unwrap();
+    assert_eq!(again.format(), format);
+    assert_eq!(again.read_block().unwrap(), None);
     Ok(())
 }
 

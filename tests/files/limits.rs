@@ -114,3 +114,29 @@ fn a_chunk_that_claims_gigabytes_is_an_error_and_no_allocation() {
         assert_mentions(read_pipe(&file).unwrap_err(), "cut short");
     }
 }
+
+#[test]
+fn deeply_nested_id3_chapters_cost_neither_the_stack_nor_the_other_tags() {
+    // A chapter has an ID of one letter and four times, and here then the header of the next.
+    let level = |depth: u32| {
+        [
+            b"c\0",
+            &[0; 16][..],
+            b"CHAP",
+            &(28 * depth).to_be_bytes(),
+            &[0, 0],
+        ]
+        .concat()
+    };
+    let nested: Vec<u8> = (0..50_000).rev().flat_map(level).collect();
+    let tag = id3v2(&[
+        (b"TIT2", b"\0CHAP\0"),
+        (b"CHAP", &nested),
+        (b"TPE1", b"\0Kept"),
+    ]);
+    let tags = read_pipe(&[tag, wav(9)].concat()).unwrap().tags;
+    assert_eq!(
+        (tags.get("TITLE"), tags.get("ARTIST")),
+        (Some("CHAP"), Some("Kept"))
+    );
+}

@@ -31,7 +31,8 @@ pub fn length(bytes: &[u8]) -> Option<u64> {
 }
 
 /// Adds the text and pictures of an ID3v2 tag to `tags`.
-pub fn read(tag: Vec<u8>, tags: &mut Tags) {
+pub fn read(mut tag: Vec<u8>, tags: &mut Tags) {
+    hide_chapters(&mut tag);
     let stream = MediaSourceStream::new(Box::new(Cursor::new(tag)), Default::default());
     let read = Id3v2Reader::try_new(stream, Default::default()).and_then(|mut tag| tag.read_all());
     let Ok(contents) = read.map(|buffer| buffer.revision.media) else {
@@ -53,6 +54,24 @@ pub fn read(tag: Vec<u8>, tags: &mut Tags) {
     }
     for visual in contents.visuals {
         tags.import_picture(picture_block(&visual));
+    }
+}
+
+/// Renames chapter frames, which are not kept anyway. Symphonia follows them to any depth, with a
+/// copy at each, so a small tag of nested chapters would exhaust the stack or the memory.
+fn hide_chapters(tag: &mut [u8]) {
+    // A few are harmless, and sparing them spares text that happens to look like one.
+    let mut spared = 4;
+    for index in 0..tag.len() {
+        // A frame's name is followed by the high byte of its size, which the limit keeps low.
+        if let [b'C', b'H', b'A', b'P', 0..=12, ..] | [b'C', b'T', b'O', b'C', 0..=12, ..] =
+            tag[index..]
+        {
+            match spared {
+                0 => tag[index] = b'X',
+                _ => spared -= 1,
+            }
+        }
     }
 }
 

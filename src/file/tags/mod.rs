@@ -102,8 +102,9 @@ impl Tags {
         for (key, value) in other.text().filter(|(key, _)| !known.contains(*key)) {
             self.import(key, value);
         }
+        // Only a first picture is likely to be there twice, and comparing all would be quadratic.
         for picture in other.pictures {
-            if !self.pictures.contains(&picture) {
+            if self.pictures.first() != Some(&picture) {
                 self.incomplete |= self.add_picture(Some(picture)).is_err();
             }
         }
