@@ -1,4 +1,41 @@
-//! Lapwing is an MDCT audio codec with interchangeable vector quantizers.
+//! Lapwing is an MDCT audio codec with interchangeable vector quantizers, in floating and fixed
+//! point.
+//!
+//! A round trip through a `.lpw` stream in memory:
+//!
+//! ```
+//! use lapwing::file::Audio;
+//! use lapwing::{Format, Rate, Settings};
+//!
+//! let tone = (0..48_000).map(|n| 0.5 * (n as f32 * 0.06).sin()).collect();
+//! let audio = Audio::new(Format::new(48_000, 1)?, tone);
+//!
+//! let mut settings = Settings::default();
+//! settings.rate = Rate::BitsPerSecond(32_000);
+//! let stream = audio.encode(&settings)?;
+//!
+//! let decoded = Audio::decode(&stream[..])?;
+//! assert_eq!(decoded.samples().len(), audio.samples().len());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | For | Use |
+//! |---|---|
+//! | Whole files | [`file::Audio`] |
+//! | Streams of any length, in bounded memory | [`file::Encoder`] and [`file::Decoder`] |
+//! | Real time and firmware, with no allocation | [`PacketEncoder`] and [`PacketDecoder`] |
+//! | A paper's algorithm on plain slices | [`quantizer`] and [`entropy`] |
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | none | The `no_std` + `alloc` core: packets in fixed point, and the papers' algorithms |
+//! | `std` | Floating point, files and threads |
+//! | `cli` (default) | The `lapwing` program. A library user can leave it out |
+//! | `live` | The program's sound devices. On Linux it links ALSA |
+//!
+//! Items that this documentation does not show serve the program, and may change in any release.
 
 #![cfg_attr(not(any(feature = "std", test)), no_std)]
 

@@ -1,0 +1,174 @@
+//! Adds the conformance vectors that are missing, such as those of a new back end.
+//!
+//! ```sh
+//! cargo run --example make_vectors -- tests/conformance
+//! ```
+//!
+//! A vector that exists is never written again: it stands for the files that users have stored.
+
+#[path = "../tests/conformance/reference.rs"]
+mod reference;
+
+use std::error::Error;
+use std::f32::consts::TAU;
+use std::fs::OpenOptions;
+use std::io::Write;
+use std::path::PathBuf;
+
+use lapwing::file::Audio;
+use lapwing::{BackEnd, Effort, Fixed, Format, Rate, Settings};
+
+/// Two tones that wander between the channels, a hiss, and drum hits that die away ever more slowly,
+/// with digital silence from 0.75 to 1.1 s.
+fn signal(format: Format, milliseconds: usize, gain: f32) -> Audio {
+    let (rate, channels) = (format.sample_rate() as usize, format.channels());
+    let mut seed = 1u32;
+    let sample = |index: usize| {
+        seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        let noise = (seed >> 8) as f32 / (1 << 23) as f32 - 1.0;
+        let (time, channel) = (
+            (index / channels) as f32 / rate as f32,
+            (index % channels) as f32,
+        );
+        let low = (TAU * 110.0 * time).sin() * (2.0 * time + channel).cos();
+        let high = (TAU * 1870.0 * time).sin() * (9.0 * time + 2.0 * channel).cos();
+        let hit =
+            (-(time % 0.31 - 0.09).rem_euclid(0.31) * 900.0 / (1.0 + 40.0 * time * time)).exp();
+        let is_silent = (0.75..1.1).contains(&time);
+        if is_silent {
+            0.0
+        } else {
+            gain * (0.3 * low + 0.05 * high + (0.002 + 0.5 * hit) * noise)
+        }
+    };
+    Audio::new(
+        format,
+        (0..rate * milliseconds / 1000 * channels)
+            .map(sample)
+            .collect(),
+    )
+}
+
+/// Each vector's name, input and settings.
+fn vectors() -> Result<Vec<(String, Audio, Settings)>, lapwing::Error> {
+    let settings = |back_end, kbps: u32, max_delay_us, cbr| {
+        let mut settings = Settings::new(back_end);
+        settings.rate = Rate::BitsPerSecond(1000 * kbps);
+        (settings.max_delay_us, settings.cbr, settings.effort) = (max_delay_us, cbr, Effort::Best);
+        settings
+    };
+    let (mono, stereo) = (Format::new(48_000, 1)?, Format::new(48_000, 2)?);
+    let mut vectors = Vec::new();
+    for &pair in BackEnd::all() {
+        let name = format!("{}-{}", pair.quantizer(), pair.entropy());
+        vectors.push((
+            format!("{name}-low-rate"),
+            signal(stereo, 250, 1.0),
+            settings(pair, 40, None, false),
+        ));
+        vectors.push((
+            format!("{name}-high-rate"),
+            signal(Format::new(8000, 1)?, 130, 1.0),
+            settings(pair, 90, None, false),
+        ));
+    }
+    let cases = [
+        ("two-groups", stereo, 2400, 1.0, 24, None, false),
+        ("quiet", mono, 300, 0.001, 32, None, false),
+        ("constant-rate", stereo, 300, 1.0, 48, None, true),
+        (
+            "delay-12.5-ms-constant-rate",
+            stereo,
+            300,
+            1.0,
+            64,
+            Some(12_500),
+            true,
+        ),
+        ("delay-5-ms", mono, 200, 1.0, 64, Some(5000), false),
+        (
+            "delay-40-ms-22050-hz",
+            Format::new(22_050, 2)?,
+            1300,
+            1.0,
+            16,
+            Some(40_000),
+            false,
+        ),
+        (
+            "44100-hz",
+            Format::new(44_100, 2)?,
+            300,
+            1.0,
+            64,
+            None,
+            false,
+        ),
+        (
+            "96000-hz",
+            Format::new(96_000, 1)?,
+            130,
+            1.0,
+            256,
+            None,
+            false,
+        ),
+        (
+            "192000-hz",
+            Format::new(192_000, 1)?,
+            130,
+            1.0,
+            64,
+            None,
+            false,
+        ),
+        (
+            "surround-5.1",
+            Format::new(48_000, 6)?,
+            200,
+            1.0,
+            128,
+            None,
+            false,
+        ),
+        (
+            "three-unnamed-channels",
+            Format::new(16_000, 3)?.with_channel_mask(0),
+            200,
+            1.0,
+            48,
+            None,
+            false,
+        ),
+    ];
+    for (name, format, milliseconds, gain, kbps, delay_us, cbr) in cases {
+        vectors.push((
+            name.into(),
+            signal(format, milliseconds, gain),
+            settings(BackEnd::TRELLIS, kbps, delay_us, cbr),
+        ));
+    }
+    Ok(vectors)
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let folder = PathBuf::from(
+        std::env::args_os()
+            .nth(1)
+            .ok_or("usage: make_vectors FOLDER")?,
+    );
+    let mut expected = OpenOptions::new()
+        .append(true)
+        .create(true)
+        .open(folder.join("expected.txt"))?;
+    for (name, audio, settings) in vectors()? {
+        let path = folder.join("vectors").join(format!("{name}.lpw"));
+        if !path.exists() {
+            let stream = audio.encode(&settings)?;
+            let samples = reference::decode::<Fixed>(&stream);
+            std::fs::write(path, stream)?;
+            writeln!(expected, "{name}.lpw {}", reference::fingerprint(&samples))?;
+        }
+    }
+    Ok(())
+}
