@@ -38,31 +38,38 @@ impl<A: Kernels> BlockChooser<A> {
             } else {
                 0
             }),
-            spectrum: zeros(tiling.frame_len()),
+            // At low delay the caller supplies room for the whole frame's spectrum.
+            spectrum: zeros(tiling.frame_len() >> u8::from(tiling.has_fixed_overlap())),
         }
+    }
+
+    /// At low delay there is no exposure to go by, so the fast effort keeps whole frames.
+    pub fn searches(&self, tiling: &Tiling) -> bool {
+        tiling.lengths.len() > 1 && !(self.is_fast && tiling.has_fixed_overlap())
     }
 
     /// Chooses a frame's blocks, with the longest overlaps that they allow. [`join`] then fits the
     /// outer two to the neighbouring frames.
     ///
-    /// Each of `channels` holds the frame, and half the longest overlap on both sides.
+    /// Each of `channels` holds the frame, and half the longest overlap on both sides. At low delay
+    /// `whole` must be given, and a search leaves there the frame's spectrum as one block.
     pub fn choose(
         &mut self,
         tiling: &Tiling,
         mdct: &mut Mdct<A>,
         channels: &[&[A::Sample]],
         quietness: i32,
+        whole: Option<&mut [A::Sample]>,
     ) -> Partition {
+        let searches = self.searches(tiling);
         let samples = match channels {
             [left, right] => mix::<A>(left, right, true, &mut self.mixed),
             _ => channels[0],
         };
         let mut splits = 0;
-        // At low delay there is no exposure to go by, so the fast effort keeps whole frames.
-        if tiling.lengths.len() > 1 && !(self.is_fast && tiling.has_fixed_overlap()) {
-            let bits_q8 = self
-                .cost
-                .adapt(tiling, mdct, samples, quietness, &mut self.spectrum);
+        if searches {
+            let spectrum = whole.unwrap_or(&mut self.spectrum);
+            let bits_q8 = self.cost.adapt(tiling, mdct, samples, quietness, spectrum);
             let whole = self.cost.exposure_bits_q8(tiling.plain_span(0, 0), 0)
                 + if self.is_fast { 0 } else { bits_q8 };
             let mut search = Search {

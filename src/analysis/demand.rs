@@ -115,14 +115,19 @@ impl Demand {
     /// The estimate, which falls as `coarseness` rises.
     pub fn bits(&self, coarseness: i32) -> u64 {
         let mut sum_q12 = (BAND_BITS * u64::from(self.bands_q4)) << 8;
-        // The lowest cells hold the zeros.
-        for (cell, &count_q4) in self.counts_q4.iter().enumerate().skip(3) {
-            let position =
-                (cell as i32 * 128 + 80 - (8 << 8) - (coarseness - MEASURED_AT) + (4 << 8)).max(0);
-            let index = (position as usize / 16).min(127);
-            let (low, high) = (i32::from(BITS_Q8[index]), i32::from(BITS_Q8[index + 1]));
-            sum_q12 += u64::from(count_q4)
-                * (low + (((high - low) * (position - 16 * index as i32)) >> 4)) as u64;
+        // Cells are eight entries of the table apart, so all lie equally far between two entries.
+        let position = 80 - (8 << 8) - (coarseness - MEASURED_AT) + (4 << 8);
+        let (entry, fraction) = (position >> 4, position & 15);
+        // The lowest cells hold the zeros, and those below the table cost nothing.
+        let first = ((7 - entry) >> 3).clamp(3, CELLS as i32);
+        for (cell, &count_q4) in (first..).zip(&self.counts_q4[first as usize..]) {
+            if count_q4 > 0 {
+                let index = (entry + 8 * cell).clamp(0, 127);
+                let beyond = 16 * (entry + 8 * cell - index) + fraction;
+                let [low, high] = [index, index + 1].map(|at| i32::from(BITS_Q8[at as usize]));
+                sum_q12 +=
+                    u64::from(count_q4) * u64::from((low + (((high - low) * beyond) >> 4)) as u32);
+            }
         }
         sum_q12 >> 12
     }

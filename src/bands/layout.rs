@@ -1,6 +1,7 @@
 //! Bands, laid out in hertz for each block length, and the constants that belong to each.
 
 use alloc::vec::Vec;
+use core::iter::successors;
 use core::ops::Range;
 
 use super::tuning;
@@ -62,17 +63,18 @@ impl Layout {
     pub fn for_lengths(lengths: &[usize], sample_rate: u32, low_delay: bool) -> Vec<Self> {
         let new = |&len| Self::new(len, sample_rate as usize, low_delay);
         let mut layouts: Vec<_> = lengths.iter().map(new).collect();
-        let grid = layouts[0].bands.clone();
-        for (layout, len) in layouts.iter_mut().zip(lengths) {
-            let centres_below = |bin: u16| {
-                let below = |fine: &Band| {
-                    usize::from(fine.start + fine.end) * len < 2 * usize::from(bin) * lengths[0]
+        for (index, len) in lengths.iter().enumerate() {
+            for number in 0..layouts[index].bands.len() {
+                let (grid, band) = (&layouts[0].bands, layouts[index].bands[number]);
+                let centres_below = |bin: u16| {
+                    let below = |fine: &Band| {
+                        usize::from(fine.start + fine.end) * len < 2 * usize::from(bin) * lengths[0]
+                    };
+                    grid.partition_point(below)
                 };
-                grid.partition_point(below)
-            };
-            for band in &mut layout.bands {
                 let first = centres_below(band.start).min(grid.len() - 1);
-                band.grid = [first as u8, centres_below(band.end).max(first + 1) as u8];
+                let end = centres_below(band.end).max(first + 1);
+                layouts[index].bands[number].grid = [first as u8, end as u8];
             }
         }
         layouts
@@ -80,10 +82,13 @@ impl Layout {
 
     fn new(len: usize, sample_rate: usize, low_delay: bool) -> Self {
         let halvings_q8 = log2_q8(sample_rate as u64 * 4096) - log2_q8(len as u64 * 48_000);
-        let mut bands: Vec<Band> = Vec::new();
+        let end_after =
+            |&start: &usize| (start < len).then(|| band_end(start, len, sample_rate, low_delay));
+        let ends = successors(end_after(&0), end_after);
+        // Counted first, since an allocator for firmware may never take memory back.
+        let mut bands = Vec::with_capacity(ends.clone().count());
         let (mut start, mut position_below) = (0, 0);
-        while start < len {
-            let end = band_end(start, len, sample_rate, low_delay);
+        for end in ends {
             let centre_hz = ((start + end) as u64 * sample_rate as u64 / (4 * len as u64)) as i32;
             let at = |curve: &[i32; 11]| interpolate(curve, centre_hz);
             let log2_width_q8 = log2_q8((end - start) as u64);
@@ -118,7 +123,6 @@ impl Layout {
             });
             (start, position_below) = (end, position);
         }
-        bands.shrink_to_fit();
         let longer_than_ms = |ms: usize| len * 1000 > ms * sample_rate;
         Self {
             bands,

@@ -88,7 +88,7 @@ fn agree(random: &mut Random, info: &StreamInfo) {
         .collect();
     let (mut output, mut frame) = (planes.clone(), encoder.new_frame());
     let mut partitions: Vec<Vec<Partition>> = Vec::new();
-    for element in 0..frame.elements.len() {
+    for element in (0..frame.elements.len()).filter(|_| !info.is_low_delay()) {
         let mut own: Vec<_> = (0..FRAMES)
             .map(|index| encoder.choose_blocks(&planes, index * info.frame_len(), element, 0))
             .collect();
@@ -102,6 +102,10 @@ fn agree(random: &mut Random, info: &StreamInfo) {
             .iter_mut()
             .zip(&partitions)
             .for_each(|(element, own)| element.partition = own[index]);
+        if info.is_low_delay() {
+            let rest = |plane: &Vec<_>| plane[index * info.frame_len()..].to_vec();
+            encoder.choose_frame_blocks(&planes.iter().map(rest).collect::<Vec<_>>(), &mut frame);
+        }
         encoder.analyse(
             &planes,
             index * info.frame_len(),

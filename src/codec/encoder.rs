@@ -15,7 +15,9 @@ use crate::analysis::blocks::BlockChooser;
 use crate::analysis::demand::Demand;
 use crate::analysis::{bandwidth, levels, stereo};
 use crate::bands::allocation::{Resolution, allocate};
-use crate::bands::blocks::{Partition, Tiling};
+#[cfg(any(test, feature = "std"))]
+use crate::bands::blocks::Partition;
+use crate::bands::blocks::Tiling;
 use crate::bands::energy::{self, Envelope};
 use crate::bands::stereo::AngleHistory;
 use crate::dsp::{Kernels, Mdct, Span, vectorized};
@@ -41,7 +43,27 @@ pub(crate) struct Encoder<A: Kernels> {
 }
 
 impl<A: Kernels> Encoder<A> {
-    /// Step 1: chooses an element's blocks.
+    /// Step 1 at low delay: chooses the blocks of the frame at the start of `planes`.
+    pub fn choose_frame_blocks(&mut self, planes: &[Vec<A::Sample>], frame: &mut Frame<A::Sample>) {
+        let reach = self.tiling.frame_len() + self.tiling.max_overlap();
+        for (own, Predictors { element, .. }) in frame.elements.iter_mut().zip(&self.predictors) {
+            let samples = &element.select(planes, 0..reach)[..element.channels().len()];
+            let whole = Some(&mut own.spectra[0][..]);
+            own.partition = self.chooser.choose(
+                &self.tiling,
+                &mut self.mdct,
+                samples,
+                frame.quietness,
+                whole,
+            );
+            own.is_transformed = self.chooser.searches(&self.tiling)
+                && !element.is_pair()
+                && own.partition.blocks().len() == 1;
+        }
+    }
+
+    /// Step 1 where overlaps adapt: chooses an element's blocks.
+    #[cfg(any(test, feature = "std"))]
     pub fn choose_blocks(
         &mut self,
         planes: &[Vec<A::Sample>],
@@ -59,6 +81,7 @@ impl<A: Kernels> Encoder<A> {
             &mut self.mdct,
             &samples[..element.channels().len()],
             quietness,
+            None,
         )
     }
 
@@ -78,6 +101,7 @@ impl<A: Kernels> Encoder<A> {
             ElementFrame {
                 partition,
                 spectra,
+                is_transformed,
                 blocks,
             },
         ) in frame.elements.iter_mut().enumerate()
@@ -94,8 +118,10 @@ impl<A: Kernels> Encoder<A> {
                     start: at + self.tiling.max_overlap() / 2 + span.start,
                     ..span
                 };
-                for (spectrum, &channel) in spectra.iter_mut().zip(element.channels()) {
-                    self.mdct.forward(&planes[channel], span, spectrum);
+                if !*is_transformed {
+                    for (spectrum, &channel) in spectra.iter_mut().zip(element.channels()) {
+                        self.mdct.forward(&planes[channel], span, spectrum);
+                    }
                 }
                 let bands = bandwidth::considered(
                     &self.tiling.layouts[length].bands,

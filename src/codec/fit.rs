@@ -39,17 +39,21 @@ pub(crate) fn pack_exactly<A: Kernels>(
     // The trials after which any fit will do, and the waste that ends the search before that.
     let (patience, waste) = match effort {
         Effort::Fast => (1, room),
-        Effort::Default => (3, room / 40),
+        Effort::Default => (3, room / 16),
         _ => (12, 0),
     };
     // Zeros are a silent frame, which always fits.
     packet.fill(0);
     let mut bracket = Bracket::new(COARSENESS_UNIT);
     let (mut trials, mut fits) = (0, false);
-    while let Some(coarseness) = bracket.next(calibration.solve(demand, (room + room / 100) as i64))
-    {
+    // The first guess goes by many frames, and later ones by this frame's last trial.
+    let mut own = *calibration;
+    while let Some(coarseness) = bracket.next(own.solve(demand, room as i64)) {
         let bits = encoder.pack(frame, coarseness, spare, packet.len());
-        calibration.learn(demand, coarseness, bits as u64);
+        own.learn(demand, coarseness, bits as u64);
+        if trials == 0 {
+            calibration.follow(demand, coarseness, bits as u64);
+        }
         bracket.record(coarseness, bits > room);
         trials += 1;
         if bits <= room {

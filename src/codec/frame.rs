@@ -112,6 +112,8 @@ pub(crate) struct ElementFrame<S> {
     pub partition: Partition,
     /// Each channel's blocks in order, after rotation.
     pub(super) spectra: [Vec<S>; 2],
+    /// Whether choosing the blocks has already left their spectrum there.
+    pub(super) is_transformed: bool,
     pub(super) blocks: Vec<BlockAnalysis>,
 }
 
@@ -132,6 +134,7 @@ impl<S: Copy + Default> Frame<S> {
             partition: Partition::default(),
             spectra: [true, element.is_pair()]
                 .map(|used| vec![S::default(); usize::from(used) * tiling.frame_len()]),
+            is_transformed: false,
             blocks: Vec::with_capacity(1 << (tiling.lengths.len() - 1)),
         };
         Self {

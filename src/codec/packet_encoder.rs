@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::encoder::Encoder;
 use super::fit::{pack_exactly, pack_within};
 use super::frame::Frame;
-use super::rate::{Calibration, Reservoir, Target, dithered};
+use super::rate::{Calibration, Reservoir, Target, dithered, longest_constant_len};
 use super::{Arithmetic, Effort, Error, Format, Pcm, Rate, Settings, StreamInfo};
 use crate::analysis::demand::Demand;
 use crate::analysis::loudness::Loudness;
@@ -69,7 +69,7 @@ impl<A: Arithmetic> PacketEncoder<A> {
             spare: vec![
                 0;
                 if settings.cbr {
-                    info.max_packet_len()
+                    longest_constant_len(&info)
                 } else {
                     0
                 }
@@ -150,11 +150,8 @@ impl<A: Arithmetic> PacketEncoder<A> {
         self.frame.quietness = self
             .loudness
             .observe::<A>(self.planes.iter().map(|plane| &plane[overlap..]));
-        for (index, element) in self.frame.elements.iter_mut().enumerate() {
-            element.partition =
-                self.encoder
-                    .choose_blocks(&self.planes, 0, index, self.frame.quietness);
-        }
+        self.encoder
+            .choose_frame_blocks(&self.planes, &mut self.frame);
         let mut demand = Demand::default();
         self.encoder
             .analyse(&self.planes, 0, &mut self.frame, &mut demand);

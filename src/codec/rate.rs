@@ -6,6 +6,7 @@ use super::{Error, Format, Rate, StreamInfo};
 use crate::analysis::demand::Demand;
 
 const DEFAULT_BITS_PER_CHANNEL: u32 = 48_000;
+const MAX_BITS_PER_CHANNEL: u32 = 256_000;
 const DEFAULT_BITS_FOR_LOW_FREQUENCY: u32 = 8000;
 /// The coarseness of quality 0, and its fall for each tenth.
 const QUALITY_0: i32 = 512;
@@ -29,7 +30,9 @@ impl Target {
                         + low * DEFAULT_BITS_FOR_LOW_FREQUENCY,
                 ))
             }
-            Rate::BitsPerSecond(bits) if (6000 * channels..=256_000 * channels).contains(&bits) => {
+            Rate::BitsPerSecond(bits)
+                if (6000 * channels..=MAX_BITS_PER_CHANNEL * channels).contains(&bits) =>
+            {
                 Ok(Self::BitsPerSecond(bits))
             }
             Rate::BitsPerSecond(_) => Err(Error::Bitrate(format.channels())),
@@ -55,6 +58,12 @@ impl Target {
 /// The bytes of every packet at a constant bit rate.
 pub(crate) fn constant_len(bits_q8: u64, info: &StreamInfo) -> usize {
     (((bits_q8 + (4 << 8)) >> 11) as usize).clamp(1, info.max_packet_len())
+}
+
+/// The [`constant_len`] of the highest rate.
+pub(crate) fn longest_constant_len(info: &StreamInfo) -> usize {
+    let highest = Target::BitsPerSecond(MAX_BITS_PER_CHANNEL * info.format().channels() as u32);
+    constant_len(highest.bits_per_frame_q8(info, 0), info)
 }
 
 /// The codable coarseness for frame number `frame`. Frames round differently, so that the mean,

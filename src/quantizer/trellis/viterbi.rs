@@ -67,23 +67,24 @@ pub(super) fn best_path(costs: impl Iterator<Item = Costs>, path: &mut [u8]) {
 /// Sets a bit in `decisions` for each state that is best entered by an odd index.
 #[cfg(any(test, not(feature = "std")))]
 fn forward(costs: impl Iterator<Item = Costs>, decisions: &mut [u8]) -> [i16; STATES] {
-    let mut totals = START;
+    // In the upper half of a word, a total wraps as 16 bits do and needs no masking.
+    let mut totals = START.map(|total| i32::from(total) << 16);
     for (costs, decision) in costs.zip(decisions) {
-        let costs = [0, 16, 32, 48].map(|shift| (costs >> shift) as i16);
-        let before = totals;
-        *decision = 0;
-        for (state, total) in totals.iter_mut().enumerate() {
+        let costs = [0, 16, 32, 48].map(|shift| ((costs >> shift) as i32) << 16);
+        let (before, mut odd_wins) = (totals, 0);
+        for state in (0..STATES).rev() {
             let through = |branches: &Branches| {
                 before[usize::from(branches.from[state])]
                     .wrapping_add(costs[usize::from(branches.subset[state])])
             };
-            let (even, odd) = (through(&BRANCHES[0]), through(&BRANCHES[1]));
-            let odd_wins = odd.wrapping_sub(even) < 0;
-            *total = if odd_wins { odd } else { even };
-            *decision |= u8::from(odd_wins) << state;
+            let even = through(&BRANCHES[0]);
+            let saving = through(&BRANCHES[1]).wrapping_sub(even);
+            totals[state] = even.wrapping_add(saving.min(0));
+            odd_wins = 2 * odd_wins + (saving as u32 >> 31);
         }
+        *decision = odd_wins as u8;
     }
-    totals
+    totals.map(|total| (total >> 16) as i16)
 }
 
 /// The same as [`forward`].
