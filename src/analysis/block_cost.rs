@@ -13,6 +13,8 @@ use crate::dsp::{Kernels, Mdct, Span, vectorized};
 
 pub(super) const ZONES: usize = 7;
 const ZONE_ENDS_HZ: [usize; ZONES] = [750, 1500, 3000, 6000, 9000, 13_500, 18_000];
+/// The lowest level that fixed point resolves.
+const LOWEST_FLOOR: i32 = -21 << 8;
 
 /// Frequencies that share a weight and a floor, with edges that every block length has.
 pub(super) struct Zone {
@@ -94,13 +96,27 @@ impl BlockCost {
                         .max(-8 << 8);
                     zone.floor = (zone.typical_floor + ((excess * tuning::BLOCK_FLOOR_SLOPE) >> 8)
                         - quietness)
-                        .max(-21 << 8);
+                        .max(LOWEST_FLOOR);
                 }
             },
         );
         let bits_q8 = self.spectrum_bits_q8::<A>(spectrum, 0);
         self.exposure.scan(&self.zones, mdct, samples, spectrum);
         bits_q8
+    }
+
+    /// Gets ready for [`Self::exposure_bits_q8`] alone, as if the frame had a typical spectrum.
+    pub fn adapt_quickly<A: Kernels>(
+        &mut self,
+        mdct: &mut Mdct<A>,
+        samples: &[A::Sample],
+        quietness: i32,
+        spectrum: &mut [A::Sample],
+    ) {
+        self.zones
+            .iter_mut()
+            .for_each(|zone| zone.floor = (zone.typical_floor - quietness).max(LOWEST_FLOOR));
+        self.exposure.scan(&self.zones, mdct, samples, spectrum);
     }
 
     /// The bits of a block that is `halvings` shorter than a frame, plus a constant a sample.

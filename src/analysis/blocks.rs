@@ -69,9 +69,13 @@ impl<A: Kernels> BlockChooser<A> {
         let mut splits = 0;
         if searches {
             let spectrum = whole.unwrap_or(&mut self.spectrum);
-            let bits_q8 = self.cost.adapt(tiling, mdct, samples, quietness, spectrum);
-            let whole = self.cost.exposure_bits_q8(tiling.plain_span(0, 0), 0)
-                + if self.is_fast { 0 } else { bits_q8 };
+            let bits_q8 = if self.is_fast {
+                self.cost.adapt_quickly(mdct, samples, quietness, spectrum);
+                (tuning::FAST_BLOCK_BITS[0] << 8).into()
+            } else {
+                self.cost.adapt(tiling, mdct, samples, quietness, spectrum)
+            };
+            let whole = bits_q8 + self.cost.exposure_bits_q8(tiling.plain_span(0, 0), 0);
             let mut search = Search {
                 tiling,
                 mdct,
@@ -120,12 +124,14 @@ pub(super) fn mix<'a, A: Kernels>(
     vectorized(
         #[inline(always)]
         || {
-            let half = A::weight(1 << 30);
-            let signed_half = A::weight(if (A::covariance(left, right)[2] < 0) == louder {
-                -1 << 30
-            } else {
-                1 << 30
-            });
+            let (half, middle) = (A::weight(1 << 30), left.len() / 4..left.len() * 3 / 4);
+            let signed_half = A::weight(
+                if (A::covariance(&left[middle.clone()], &right[middle])[2] < 0) == louder {
+                    -1 << 30
+                } else {
+                    1 << 30
+                },
+            );
             for ((mixed, &left), &right) in mixed.iter_mut().zip(left).zip(right) {
                 *mixed = A::add(A::mul(left, half), A::mul(right, signed_half));
             }

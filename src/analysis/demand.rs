@@ -14,16 +14,16 @@ const MEASURED_AT: i32 = -5 << 8;
 /// Half octaves of a Q8 magnitude.
 const CELLS: usize = 48;
 /// What a band's level and angle are taken to cost.
-const BAND_BITS: u64 = 2;
+const BAND_BITS: u64 = 3;
 
 /// A coefficient's Q8 bits, by its level over the step in 16ths of an octave from −4 to +4.
 const BITS_Q8: [u16; 129] = {
     let mut table = [0; 129];
     let mut index = 0;
     while index < table.len() {
-        // ½·log₂(1 + 10x²), less what the dead zone saves on small values.
+        // ½·log₂(1 + 64x²), less what the dead zone saves on small values.
         let power_q8 = exp2_q8(32 * index as i32) as u64;
-        let kept_q8 = 10 * power_q8 * power_q8 / (power_q8 + 24);
+        let kept_q8 = 64 * power_q8 * power_q8 / (power_q8 + 48);
         table[index] = ((log2_q8(256 + kept_q8) - (8 << 8)) / 2) as u16;
         index += 1;
     }

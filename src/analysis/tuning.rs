@@ -21,7 +21,7 @@ pub(super) const EXPOSURE_FLOOR: i32 = 0;
 /// How far the masking by a sound falls in each 5 ms after it.
 pub(super) const EXPOSURE_DECAY: i32 = 175;
 /// The fast effort tries no transforms, and charges these bits for each block beside its exposure.
-pub(super) const FAST_BLOCK_BITS: [i32; 6] = [0, 50, 60, 55, 50, 50];
+pub(super) const FAST_BLOCK_BITS: [i32; 6] = [0, 70, 100, 100, 100, 100];
 /// Halves are split further unless they cost this many more bits for each 256 samples than the
 /// whole. More finds more attacks, and takes longer.
 pub(super) const BLOCK_PATIENCE: i32 = 4;

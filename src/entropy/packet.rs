@@ -55,11 +55,6 @@ impl<'a> PacketWriter<'a> {
         }
     }
 
-    /// The bits written so far, or one more.
-    pub fn position(&self) -> usize {
-        self.symbols.bits() + self.raw.bits()
-    }
-
     /// Runs `work` on a copy of the state, which the compiler can then keep in registers.
     #[inline(always)]
     pub fn locally<R>(&mut self, work: impl FnOnce(&mut PacketWriter) -> R) -> R {
@@ -211,9 +206,8 @@ mod tests {
                 let mut packet = vec![0xa5; capacity];
                 let mut writer = PacketWriter::new(&mut packet);
                 code_mixture(&mut writer, seed);
-                let estimate = writer.position();
                 let bits = writer.finish(min_len);
-                assert!(estimate == bits || estimate == bits + 1);
+
                 packet.truncate(bits.div_ceil(8).max(min_len));
                 (packet, bits.div_ceil(8))
             };

@@ -79,11 +79,6 @@ impl RangeEncoder {
         self.written += BYTES;
     }
 
-    /// The bits that [`Self::finish`] would take, or one more.
-    pub fn bits(&self) -> usize {
-        self.written * 8 + (self.pending + self.range.leading_zeros()) as usize + 2
-    }
-
     /// Writes the fewest bits that lie in the interval whatever follows, and counts all bits.
     pub fn finish(mut self, packet: &mut [u8]) -> usize {
         let round_up = |free_bits: u32| self.low.next_multiple_of(1 << free_bits);

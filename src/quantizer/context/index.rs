@@ -55,16 +55,56 @@ pub(in super::super) fn write_signs(
 ) {
     for (sizes, values) in half_steps.chunks(32).zip(values.chunks_mut(32)) {
         let (mut signs, mut count) = (0, 0);
-        for (&size, &value) in sizes.iter().zip(&*values).rev() {
-            let has_sign = u32::from(size != 0);
-            signs = signs << has_sign | (value as u32 >> 31 & has_sign);
-            count += has_sign;
+        for (sizes, values) in sizes.as_chunks().0.iter().zip(values.as_chunks_mut().0) {
+            let (packed, added) = take_signs(sizes, values);
+            signs |= packed << count;
+            count += added;
         }
         writer.bits(signs, count);
-        for (&size, value) in sizes.iter().zip(values) {
-            *value = if *value < 0 { -size << 7 } else { size << 7 };
-        }
     }
+}
+
+/// Does four values for [`write_signs`]. Gives their signs, and how many those are.
+#[cfg(feature = "std")]
+#[inline(always)]
+fn take_signs(sizes: &[i32; 4], values: &mut [i32; 4]) -> (u32, u32) {
+    use fearless_simd::prelude::*;
+    use fearless_simd::{Level, dispatch, i32x4};
+
+    /// The low four bits of the index, less those that are clear in the high four.
+    static KEPT_BITS: [u8; 256] = {
+        let (mut table, mut index) = ([0; 256], 0);
+        while index < 256 * 4 {
+            let (entry, bit) = (index / 4, 3 - index % 4);
+            if entry >> (4 + bit) & 1 == 1 {
+                table[entry] = table[entry] << 1 | (entry >> bit & 1) as u8;
+            }
+            index += 1;
+        }
+        table
+    };
+    dispatch!(Level::baseline(), simd => {
+        let (sizes, zero) = (i32x4::from_slice(simd, sizes) << 7, i32x4::splat(simd, 0));
+        let negative = i32x4::from_slice(simd, values).simd_lt(zero);
+        negative.select(-sizes, sizes).store_slice(values);
+        let has_sign = sizes.simd_gt(zero).to_bitmask();
+        (KEPT_BITS[(has_sign << 4 | negative.to_bitmask()) as usize % 256].into(), has_sign.count_ones())
+    })
+}
+
+#[cfg(not(feature = "std"))]
+use take_signs_in_turn as take_signs;
+
+#[cfg(any(test, not(feature = "std")))]
+#[inline(always)]
+fn take_signs_in_turn(sizes: &[i32; 4], values: &mut [i32; 4]) -> (u32, u32) {
+    let (mut signs, mut count) = (0, 0);
+    for (&size, value) in sizes.iter().zip(values) {
+        *value = if *value < 0 { -size << 7 } else { size << 7 };
+        signs |= u32::from(*value < 0) << count;
+        count += u32::from(size != 0);
+    }
+    (signs, count)
 }
 
 /// Turns magnitudes in half steps into Q8 steps, and reads a sign for each that is not zero.
@@ -78,5 +118,23 @@ pub(in super::super) fn read_signs(reader: &mut PacketReader, values: &mut [i32]
             *value = (*value << 7 ^ sign) - sign;
         }
         reader.bits(0, count);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_forms_of_taking_signs_agree() {
+        for pattern in 0..256 {
+            let sizes = [0, 1, 2, 3].map(|lane| (pattern >> lane & 1) * (lane + 1));
+            let mut values = [[4, 5, 6, 7].map(|lane| 9 - 20 * (pattern >> lane & 1)); 2];
+            assert_eq!(
+                take_signs(&sizes, &mut values[0]),
+                take_signs_in_turn(&sizes, &mut values[1])
+            );
+            assert_eq!(values[0], values[1]);
+        }
     }
 }
