@@ -74,11 +74,19 @@ impl Tiling {
     pub fn plain_span(&self, halvings: usize, index: usize) -> Span {
         let len = self.lengths[halvings];
         let overlap = len.min(self.max_overlap());
-        Span {
-            start: self.max_overlap() / 2 + index * len,
+        self.in_samples(Span {
+            start: index * len,
             len,
             left_overlap: overlap,
             right_overlap: overlap,
+        })
+    }
+
+    /// A block's place among samples that start half the longest overlap before its frame.
+    pub fn in_samples(&self, span: Span) -> Span {
+        Span {
+            start: self.max_overlap() / 2 + span.start,
+            ..span
         }
     }
 

@@ -17,7 +17,7 @@ use crate::bands::energy::Envelope;
 use crate::bands::layout::MAX_BANDS;
 use crate::bands::noise_fill::{Noise, reconstruct};
 use crate::bands::stereo::unrotate;
-use crate::dsp::{Kernels, Mdct, Span, vectorized};
+use crate::dsp::{Kernels, Mdct, vectorized};
 use crate::entropy::packet::{Corrupt, PacketReader};
 
 /// Where the bits of the packets so far went. The rest is frame headers and padding.
@@ -105,29 +105,36 @@ impl<A: Kernels> Decoder<A> {
             counted: reader.position(),
         };
         for index in 0..self.predictors.len() {
-            let predictors = &mut self.predictors[index];
-            let element = predictors.element;
-            let partition =
-                Partition::default().code(&mut reading.reader, &self.tiling, predictors.overlap)?;
-            predictors.overlap = Some(partition.right_overlap());
-            self.usage.blocks += reading.lap();
-            for block in 0..partition.blocks().len() {
-                let (length, span) = partition.span(&self.tiling, block);
-                vectorized(
-                    #[inline(always)]
-                    || self.decode_spectra(index, length, &mut reading),
-                )?;
-                let span = Span {
-                    start: self.tiling.max_overlap() / 2 + span.start,
-                    ..span
-                };
-                for (spectrum, &channel) in self.spectra.iter_mut().zip(element.channels()) {
-                    self.mdct
-                        .inverse(&mut spectrum[..span.len], span, &mut planes[channel]);
-                }
-            }
+            self.decode_element(index, &mut reading, planes)?;
         }
         self.previous = Some(resolution);
+        Ok(())
+    }
+
+    fn decode_element(
+        &mut self,
+        index: usize,
+        reading: &mut Reading,
+        planes: &mut [Vec<A::Sample>],
+    ) -> Result<(), Corrupt> {
+        let Predictors {
+            element, overlap, ..
+        } = self.predictors[index];
+        let partition = Partition::default().code(&mut reading.reader, &self.tiling, overlap)?;
+        self.predictors[index].overlap = Some(partition.right_overlap());
+        self.usage.blocks += reading.lap();
+        for block in 0..partition.blocks().len() {
+            let (length, span) = partition.span(&self.tiling, block);
+            vectorized(
+                #[inline(always)]
+                || self.decode_spectra(index, length, reading),
+            )?;
+            let span = self.tiling.in_samples(span);
+            for (spectrum, &channel) in self.spectra.iter_mut().zip(element.channels()) {
+                self.mdct
+                    .inverse(&mut spectrum[..span.len], span, &mut planes[channel]);
+            }
+        }
         Ok(())
     }
 

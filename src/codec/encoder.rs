@@ -5,6 +5,8 @@
 //!         → level coding → allocation → shape quantizer → packet     packing, at any rate
 //! ```
 
+mod blocks;
+
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -15,15 +17,14 @@ use crate::analysis::blocks::BlockChooser;
 use crate::analysis::demand::Demand;
 use crate::analysis::{bandwidth, levels, stereo};
 use crate::bands::allocation::{Resolution, allocate};
-#[cfg(any(test, feature = "std"))]
-use crate::bands::blocks::Partition;
 use crate::bands::blocks::Tiling;
 use crate::bands::energy::{self, Envelope};
 use crate::bands::stereo::AngleHistory;
-use crate::dsp::{Kernels, Mdct, Span, vectorized};
+use crate::dsp::{Kernels, Mdct, vectorized};
 use crate::entropy::packet::PacketWriter;
 
-/// Turns frames into packets, in three steps that a caller can run at different times.
+/// Turns frames into packets, in three steps that a caller can run at different times. Step 1,
+/// the choice of blocks, is in [`blocks`].
 ///
 /// Samples come as `planes`, one for each channel. A frame that is `at` some position has half the
 /// longest overlap there, then its own samples, then another such half.
@@ -43,48 +44,6 @@ pub(crate) struct Encoder<A: Kernels> {
 }
 
 impl<A: Kernels> Encoder<A> {
-    /// Step 1 at low delay: chooses the blocks of the frame at the start of `planes`.
-    pub fn choose_frame_blocks(&mut self, planes: &[Vec<A::Sample>], frame: &mut Frame<A::Sample>) {
-        let reach = self.tiling.frame_len() + self.tiling.max_overlap();
-        for (own, Predictors { element, .. }) in frame.elements.iter_mut().zip(&self.predictors) {
-            let samples = &element.select(planes, 0..reach)[..element.channels().len()];
-            let whole = Some(&mut own.spectra[0][..]);
-            own.partition = self.chooser.choose(
-                &self.tiling,
-                &mut self.mdct,
-                samples,
-                frame.quietness,
-                whole,
-            );
-            own.is_transformed = self.chooser.searches(&self.tiling)
-                && !element.is_pair()
-                && own.partition.blocks().len() == 1;
-        }
-    }
-
-    /// Step 1 where overlaps adapt: chooses an element's blocks.
-    #[cfg(any(test, feature = "std"))]
-    pub fn choose_blocks(
-        &mut self,
-        planes: &[Vec<A::Sample>],
-        at: usize,
-        element: usize,
-        quietness: i32,
-    ) -> Partition {
-        let element = self.predictors[element].element;
-        let samples = element.select(
-            planes,
-            at..at + self.tiling.frame_len() + self.tiling.max_overlap(),
-        );
-        self.chooser.choose(
-            &self.tiling,
-            &mut self.mdct,
-            &samples[..element.channels().len()],
-            quietness,
-            None,
-        )
-    }
-
     /// Step 2: transforms and measures a frame whose blocks are chosen, and adds to `demand`.
     pub fn analyse(
         &mut self,
@@ -96,64 +55,54 @@ impl<A: Kernels> Encoder<A> {
         if self.stand_alone {
             self.chosen_angles.fill(AngleHistory::default());
         }
-        for (
-            index,
-            ElementFrame {
-                partition,
-                spectra,
-                is_transformed,
-                blocks,
-            },
-        ) in frame.elements.iter_mut().enumerate()
-        {
+        for (index, own) in frame.elements.iter_mut().enumerate() {
             let element = self.predictors[index].element;
-            blocks.clear();
-            for block in 0..partition.blocks().len() {
-                let (length, span) = partition.span(&self.tiling, block);
-                let mut spectra = spectra
+            own.blocks.clear();
+            for block in 0..own.partition.blocks().len() {
+                let (length, span) = own.partition.span(&self.tiling, block);
+                let mut spectra = own
+                    .spectra
                     .each_mut()
-                    .map(|spectrum| spectrum.get_mut(span.bins()).unwrap_or_default());
+                    .map(|all| all.get_mut(span.bins()).unwrap_or_default());
                 let spectra = &mut spectra[..element.channels().len()];
-                let span = Span {
-                    start: at + self.tiling.max_overlap() / 2 + span.start,
-                    ..span
-                };
-                if !*is_transformed {
+                if !own.is_transformed {
                     for (spectrum, &channel) in spectra.iter_mut().zip(element.channels()) {
-                        self.mdct.forward(&planes[channel], span, spectrum);
+                        self.mdct.forward(
+                            &planes[channel][at..],
+                            self.tiling.in_samples(span),
+                            spectrum,
+                        );
                     }
                 }
-                let bands = bandwidth::considered(
-                    &self.tiling.layouts[length].bands,
-                    element.is_low_frequency,
-                );
-                let mut block = BlockAnalysis::SILENT;
-                vectorized(
+                own.blocks.push(vectorized(
                     #[inline(always)]
-                    || {
-                        if let [left, right] = spectra {
-                            block.angles = stereo::choose_and_rotate::<A>(
-                                &mut self.chosen_angles[index],
-                                bands,
-                                left,
-                                right,
-                            );
-                        }
-                        for (levels, spectrum) in block.levels.iter_mut().zip(&*spectra) {
-                            *levels = energy::measure::<A>(bands, spectrum);
-                        }
-                        demand.count::<A>(
-                            bands,
-                            spectra,
-                            &block.levels,
-                            &block.angles,
-                            frame.quietness,
-                        );
-                    },
-                );
-                blocks.push(block);
+                    || self.analyse_block(index, length, spectra, frame.quietness, demand),
+                ));
             }
         }
+    }
+
+    #[inline(always)]
+    fn analyse_block(
+        &mut self,
+        element: usize,
+        length: usize,
+        spectra: &mut [&mut [A::Sample]],
+        quietness: i32,
+        demand: &mut Demand,
+    ) -> BlockAnalysis {
+        let is_low_frequency = self.predictors[element].element.is_low_frequency;
+        let bands = bandwidth::considered(&self.tiling.layouts[length].bands, is_low_frequency);
+        let mut block = BlockAnalysis::SILENT;
+        if let [left, right] = spectra {
+            let history = &mut self.chosen_angles[element];
+            block.angles = stereo::choose_and_rotate::<A>(history, bands, left, right);
+        }
+        for (levels, spectrum) in block.levels.iter_mut().zip(&*spectra) {
+            *levels = energy::measure::<A>(bands, spectrum);
+        }
+        demand.count::<A>(bands, spectra, &block.levels, &block.angles, quietness);
+        block
     }
 
     /// Step 3: writes a packet of at least `min_len` bytes, and gives the bits that it needs.
@@ -166,13 +115,11 @@ impl<A: Kernels> Encoder<A> {
         packet: &mut [u8],
         min_len: usize,
     ) -> usize {
-        let (capacity, resolution) = (
-            8 * packet.len(),
-            Resolution {
-                coarseness,
-                quietness: frame.quietness,
-            },
-        );
+        let capacity = 8 * packet.len();
+        let resolution = Resolution {
+            coarseness,
+            quietness: frame.quietness,
+        };
         let previous = self.previous.take().filter(|_| !self.stand_alone);
         if coarseness >= COARSEST || frame.is_silent() {
             // Zeros read as a silent frame.
@@ -184,9 +131,12 @@ impl<A: Kernels> Encoder<A> {
         }
         // Routines that both write and read fail only on reading, so their results are dropped.
         let mut writer = PacketWriter::new(packet);
-        _ = previous
-            .map_or(Kind::Independent, |_| Kind::Dependent)
-            .code(&mut writer, self.stand_alone);
+        let kind = if previous.is_some() {
+            Kind::Dependent
+        } else {
+            Kind::Independent
+        };
+        _ = kind.code(&mut writer, self.stand_alone);
         _ = code_resolution(&mut writer, resolution, previous);
         for (index, element) in frame.elements.iter().enumerate() {
             let overlap = self.predictors[index]
@@ -215,23 +165,16 @@ impl<A: Kernels> Encoder<A> {
         writer: &mut PacketWriter,
     ) {
         let (length, span) = frame.partition.span(&self.tiling, block);
-        let (predictors, layout, block) = (
-            &mut self.predictors[element],
-            &self.tiling.layouts[length],
-            &frame.blocks[block],
-        );
+        let (predictors, layout) = (&mut self.predictors[element], &self.tiling.layouts[length]);
+        let block = &frame.blocks[block];
         let channels = predictors.element.channels().len();
 
+        let headroom = COARSEST - resolution.coarseness;
         let mut envelopes = [Envelope::SILENT; 2];
         for (channel, measured) in block.levels[..channels].iter().enumerate() {
             let bandwidth = &mut self.bandwidths[element][channel];
-            *bandwidth = bandwidth::choose(
-                &layout.bands,
-                measured,
-                resolution,
-                COARSEST - resolution.coarseness,
-                *bandwidth,
-            );
+            *bandwidth =
+                bandwidth::choose(&layout.bands, measured, resolution, headroom, *bandwidth);
             let residual = |band: usize, predicted| {
                 levels::residual(
                     &layout.bands[band],
@@ -268,32 +211,6 @@ impl<A: Kernels> Encoder<A> {
                 .shapes
                 .encode(&coded.shapes(layout, length, channel), values, writer);
         }
-    }
-
-    /// Chooses an element's blocks in a run of frames again, much more thoroughly than step 1.
-    #[cfg(feature = "std")]
-    pub fn refine_blocks(
-        &mut self,
-        planes: &[Vec<A::Sample>],
-        at: usize,
-        element: usize,
-        quietness: i32,
-        partitions: &mut [Partition],
-    ) {
-        let element = self.predictors[element].element;
-        let samples = element.select(
-            planes,
-            at..at + (partitions.len() + 1) * self.tiling.frame_len(),
-        );
-        let samples = &samples[..element.channels().len()];
-        crate::analysis::block_paths::refine(
-            &self.tiling,
-            &mut self.mdct,
-            &mut self.chooser.cost,
-            samples,
-            quietness,
-            partitions,
-        );
     }
 
     pub fn new(info: &StreamInfo, effort: Effort) -> Self {

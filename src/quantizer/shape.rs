@@ -13,7 +13,7 @@ pub enum Effort {
     /// The balance that suits most uses.
     #[default]
     Default,
-    /// Many times slower, for a few percent fewer bits.
+    /// Many times slower, for slightly fewer bits.
     Best,
 }
 

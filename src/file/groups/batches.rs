@@ -38,6 +38,8 @@ pub(super) struct Batches<A: Arithmetic> {
     groups: Vec<Group<A>>,
     idle: Mutex<Vec<Worker<A>>>,
     loudness: Loudness,
+    /// That of the last batch.
+    quietness: Option<i32>,
     calibration: Calibration,
     reservoir: Reservoir,
     frames_done: u64,
@@ -58,6 +60,7 @@ impl<A: Arithmetic> Batches<A> {
                 .collect(),
             idle: Mutex::default(),
             loudness: Loudness::new(info.format().sample_rate(), info.frame_len()),
+            quietness: None,
             calibration: Calibration::default(),
             reservoir,
             frames_done: 0,
@@ -136,11 +139,21 @@ impl<A: Arithmetic> Batches<A> {
             .min()
             .unwrap_or(0);
 
+        let earlier_quietness = self.quietness.replace(quietness).unwrap_or(quietness);
         let count = frames.div_ceil(group_frames);
         self.in_parallel(count, |worker, index, group| {
             let (first, end) = (index * group_frames, frames.min((index + 1) * group_frames));
             let input = &input[first * frame_samples..end * frame_samples + margins];
-            worker.analyse(input, quietness, group);
+            worker.analyse(
+                input,
+                if index == 0 {
+                    earlier_quietness
+                } else {
+                    quietness
+                },
+                quietness,
+                group,
+            );
         });
         match self.target {
             Target::Coarseness(coarseness) => drop(self.pack(count, coarseness)),

@@ -61,7 +61,14 @@ impl<A: Arithmetic> Worker<A> {
     /// Analyses the frames of `input`, which has a [`margin`] on both sides.
     ///
     /// The frames beside the group are looked at too, so that neighbours arrive at one overlap.
-    pub fn analyse(&mut self, input: &[f32], quietness: i32, group: &mut Group<A>) {
+    /// For the same reason, the first boundary goes by the quietness of the group before.
+    pub fn analyse(
+        &mut self,
+        input: &[f32],
+        earlier_quietness: i32,
+        quietness: i32,
+        group: &mut Group<A>,
+    ) {
         let (frame_len, len) = (self.info.frame_len(), input.len() / self.planes.len());
         self.planes
             .iter_mut()
@@ -76,15 +83,14 @@ impl<A: Arithmetic> Worker<A> {
         }
         let frames = &mut group.frames[..group.count];
         for element in 0..frames[0].elements.len() {
-            // Both groups at a boundary must agree, so the frames beside it ignore the quietness.
             let mut choose = |frame: usize| {
-                let is_at_edge = frame < 2 || frame >= group.count;
-                self.encoder.choose_blocks(
-                    &self.planes,
-                    frame * frame_len,
-                    element,
-                    if is_at_edge { 0 } else { quietness },
-                )
+                let quietness = if frame < 2 {
+                    earlier_quietness
+                } else {
+                    quietness
+                };
+                self.encoder
+                    .choose_blocks(&self.planes, frame * frame_len, element, quietness)
             };
             let mut partitions: Vec<_> = (0..group.count + 2).map(&mut choose).collect();
             join(&mut partitions);
