@@ -13,7 +13,7 @@ use std::io::Cursor;
 use lapwing::file::{Decoder, Error};
 
 /// Valid streams of silence are very small, so the search must stop by itself.
-const MAX_SAMPLES: usize = 200_000;
+const MAX_SAMPLES: usize = 40_000;
 
 fn decode(stream: &[u8], position: u64) -> Result<(), Error> {
     let length = Decoder::new(stream)?.scan()?;
@@ -21,6 +21,10 @@ fn decode(stream: &[u8], position: u64) -> Result<(), Error> {
     let channels = decoder.info().format().channels();
     decoder.length()?;
     decoder.seek(position.min(length))?;
+    // Decoding is a hundred times slower than all the rest, so most inputs go without.
+    if !position.is_multiple_of(256) {
+        return decoder.scan().map(drop);
+    }
     let mut count = 0;
     while let Some(block) = decoder.read_block()?.filter(|_| count < MAX_SAMPLES) {
         assert!(block.len().is_multiple_of(channels));

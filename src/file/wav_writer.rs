@@ -245,12 +245,13 @@ mod tests {
         let mut header = Header::new(format, SampleFormat::S16, &Tags::default());
         header.has_room_for_ds64 = true;
         let longest_riff = (u64::from(u32::MAX) - 72) / 4;
-        for (length, magic) in [(longest_riff, b"RIFF"), (longest_riff + 1, b"RF64")] {
-            let bytes = header.to_bytes(Some(length));
-            assert!(bytes.starts_with(magic));
-            assert_eq!(bytes.len(), header.to_bytes(None).len());
-            let reader = Reader::new(Cursor::new(bytes)).unwrap();
-            assert_eq!(reader.length(), Some(length));
-        }
+        let [riff, rf64] = [0, 1].map(|more| header.to_bytes(Some(longest_riff + more)));
+        assert!(
+            riff.starts_with(b"RIFF\xFC\xFF\xFF\xFF") && riff.ends_with(b"data\xB4\xFF\xFF\xFF")
+        );
+        assert!(rf64.starts_with(b"RF64"));
+        assert_eq!([riff.len(), rf64.len()], [header.to_bytes(None).len(); 2]);
+        let reader = Reader::new(Cursor::new(rf64)).unwrap();
+        assert_eq!(reader.length(), Some(longest_riff + 1));
     }
 }

@@ -54,20 +54,31 @@ fn a_flipped_byte_in_the_last_page_does_not_change_the_length() {
 }
 
 #[test]
-fn missing_pages_are_concealed_by_continuing_the_sound_and_fading_it() {
-    let mut stream = SAMPLE.stream.clone();
-    stream.drain(page_of(2).start..page_of(3).end);
-    let audio = assert_loses_only(&SAMPLE, &stream, 2..4);
-    let frame = SAMPLE.info.frame_len();
-    let peak = |from: usize| {
-        audio.samples()[from..][..frame]
-            .iter()
-            .fold(0f32, |a, b| a.max(*b))
-    };
-    assert!(peak(SAMPLE.group_start(2) + frame) > 0.01);
-    assert!(peak(SAMPLE.group_start(4) - frame) < 0.001);
-    for threads in [1, 3] {
-        assert!(on_threads(threads, || Audio::decode(&stream[..]).unwrap()) == audio);
+fn missing_pages_fade_to_silence_and_a_low_delay_stream_first_continues_its_sound() {
+    // Without a bound on the delay, the fade is the last overlap, in the gap's first frame.
+    for (sample, sounding_frame) in [(&SAMPLE, 0), (&LOW_DELAY_SAMPLE, 1)] {
+        let (stream, frame) = (&sample.stream, sample.info.frame_len());
+        let group_of = |page: &[u8]| {
+            (pages::granule(page) as usize).saturating_sub(1) / group_len(&sample.info)
+        };
+        let pages = pages::places(stream)
+            .into_iter()
+            .map(|place| &stream[place]);
+        let kept: Vec<_> = pages
+            .filter(|page| !(2..4).contains(&group_of(page)))
+            .collect();
+        let stream = kept.concat();
+        let audio = assert_loses_only(sample, &stream, 2..4);
+        let peak = |from: usize| {
+            audio.samples()[from..][..frame]
+                .iter()
+                .fold(0f32, |a, b| a.max(*b))
+        };
+        assert!(peak(sample.group_start(2) + sounding_frame * frame) > 0.05);
+        assert!(peak(sample.group_start(4) - frame) < 0.001);
+        for threads in [1, 3] {
+            assert!(on_threads(threads, || Audio::decode(&stream[..]).unwrap()) == audio);
+        }
     }
 }
 
