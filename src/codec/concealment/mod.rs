@@ -148,6 +148,9 @@ impl Concealer {
     fn fade_q15(&self, back: usize, ahead: usize) -> i64 {
         let faded_for = |time: usize| time.saturating_sub(self.samples_in(HOLD_MS));
         let fading = faded_for(self.gap + ahead) - faded_for(self.gap.saturating_sub(back));
+        if fading == 0 {
+            return ONE_Q15;
+        }
         let halvings_q8 = (fading << 8) / self.samples_in(HALVING_MS);
         exp2_q8((15 << 8) - halvings_q8 as i32).into()
     }
@@ -179,8 +182,12 @@ impl Stretch {
             let (cross, energy) = products(*lag);
             over_root_q15(cross, energy)
         };
-        let lags = history.len() / SHORTEST_PART..history.len() - span;
-        let len = lags.max_by_key(likeness).unwrap_or(span);
+        // Trying every lag takes three times as long and scored no better.
+        let lags = history.len() / SHORTEST_PART..history.len() - span - stride;
+        let near = lags.step_by(stride).max_by_key(likeness).unwrap_or(span);
+        let len = (near + 1 - stride..near + stride)
+            .max_by_key(likeness)
+            .unwrap_or(near);
 
         let (now, then) = (products(0).1, products(len).1);
         let correlation_q15 = (over_root_q15(likeness(&len), now) >> 15).clamp(0, ONE_Q15);
