@@ -38,10 +38,13 @@ impl<R: BitRead> BitSource for R {
     }
 }
 
-/// Writes `ones` ones and a zero.
-pub(crate) fn put_unary(sink: &mut impl BitSink, ones: u32) -> Result<(), CodeError> {
-    (0..ones).try_for_each(|_| sink.put(1, 1))?;
-    sink.put(1, 0)
+/// Writes `ones` < 64 ones and a zero.
+pub(crate) fn put_unary(sink: &mut impl BitSink, mut ones: u32) -> Result<(), CodeError> {
+    if ones >= 32 {
+        sink.put(32, u32::MAX)?;
+        ones -= 32;
+    }
+    sink.put(ones + 1, ((1u32 << ones) - 1) << 1)
 }
 
 /// Counts the ones before the next zero, and refuses more than `most` of them.

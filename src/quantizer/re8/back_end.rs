@@ -8,7 +8,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
-use super::lattice::{Point, nearest_of_parity};
+use super::lattice::{Point, largest_magnitude, nearest, nearest_of_parity};
 use super::{ste, voronoi};
 use crate::entropy::fields::{put_exp_golomb, take_exp_golomb};
 use crate::entropy::packet::{Corrupt, PacketReader, PacketWriter};
@@ -29,6 +29,10 @@ const ERROR_PER_BIT_Q8: i32 = 90;
 /// Besides the nearest points, the search tries those nearest to a target that is this much
 /// closer to zero in each coordinate, in Q8 lattice units. They are often in a smaller codebook.
 const SHRINK_Q8: i32 = 64;
+
+/// From this magnitude in lattice units, the search takes the nearest point. Weighing others would
+/// treble its time there, and save little of so long a code.
+const LOUD: u32 = 16;
 
 /// One of the two codes for single points.
 pub(in crate::quantizer) trait Extension: Send + 'static {
@@ -163,6 +167,9 @@ impl<C> Lattice<C> {
 /// The point with the best balance of error and bits, among a few that are near the target.
 fn search<E: Extension>(steps_q8: Point) -> Point {
     let target_q8 = steps_q8.map(|value| ((i64::from(value) << 8) / i64::from(UNIT_Q8)) as i32);
+    if largest_magnitude(&target_q8) >= LOUD << 8 {
+        return nearest(&target_q8, 8);
+    }
     let error_q16 = |point: &Point| -> i64 {
         (0..8)
             .map(|at| i64::from(target_q8[at] - (point[at] << 8)).pow(2))
@@ -260,7 +267,6 @@ mod tests {
     use bitstream_io::BitsWritten;
 
     use super::*;
-    use crate::quantizer::re8::nearest;
     use crate::testing::Random;
 
     fn count_and_write<E: Extension>(point: &Point) {

@@ -38,28 +38,26 @@ pub fn nearest(target: &Point, fraction_bits: u32) -> Point {
 }
 
 /// The nearest point whose coordinates have this parity, and its squared distance.
+#[inline]
 pub(super) fn nearest_of_parity(target: &Point, fraction_bits: u32, parity: i32) -> (Point, i64) {
     let offset = (1 - parity) << fraction_bits;
     let mut point = target.map(|value| 2 * ((value + offset) >> (fraction_bits + 1)) + parity);
-    let mut errors: Point = core::array::from_fn(|at| target[at] - (point[at] << fraction_bits));
-    if point
+    let errors: Point = core::array::from_fn(|at| target[at] - (point[at] << fraction_bits));
+    let distance: i64 = errors.iter().map(|&error| i64::from(error).pow(2)).sum();
+
+    // Rounding the other way where it matters least mends the sum. That is needed half the time,
+    // so it is done without a branch: `step` is 2 or 0. The keys' low bits favour the first.
+    let step = point
         .iter()
         .fold(0i32, |sum, &coordinate| sum.wrapping_add(coordinate))
-        & 3
-        != 0
-    {
-        // Rounding the other way where it matters least mends the sum.
-        // The low bits break ties towards the first, and spare a branch for each coordinate.
-        let keys = (0..8).map(|at| errors[at].abs() << 3 | (7 - at as i32));
-        let worst = 7 - (keys.fold(0, i32::max) & 7) as usize;
-        let step = if errors[worst] >= 0 { 2 } else { -2 };
-        point[worst] += step;
-        errors[worst] -= step << fraction_bits;
-    }
-    (
-        point,
-        errors.iter().map(|&error| i64::from(error).pow(2)).sum(),
-    )
+        & 2;
+    let key = (0..8)
+        .map(|at| errors[at].abs() << 3 | (7 - at as i32))
+        .fold(0, i32::max);
+    let (worst, error) = (7 - (key & 7) as usize, i64::from(key >> 3));
+    point[worst] += if errors[worst] >= 0 { step } else { -step };
+    let moved = i64::from(step << fraction_bits);
+    (point, distance + moved * (moved - 2 * error))
 }
 
 /// Refuses what the codes cannot carry.
