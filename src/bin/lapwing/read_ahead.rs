@@ -10,10 +10,10 @@ use lapwing::file::{Error, Reader};
 
 use crate::report::Failure;
 
-/// The samples in a piece, and how many pieces may wait: half of one of the encoder's batches.
+/// The samples in a piece, and how many pieces may wait: a third of one of the encoder's batches.
 /// A whole one would take stereo past 30 MB.
 const PIECE_SAMPLES: usize = 1 << 16;
-const PIECES: usize = 12;
+const PIECES: usize = 8;
 
 /// Passes all the samples of `reader` to `take`, and gives the reader back for its warnings.
 /// With `overlap`, the reading is done on a thread of its own.
