@@ -37,23 +37,17 @@ mod kernels {
         mut kernel: impl FnMut(&[A::Sample]) -> T,
     ) {
         let band = samples::<A>(width);
-        bencher
-            .counter(width)
-            .bench_local(|| kernel(black_box(&band)));
+        bencher.counter(width).bench_local(|| kernel(black_box(&band)));
     }
 
     #[divan::bench(types = [Float, Fixed])]
     fn import<A: Arithmetic>(bencher: Bencher) {
-        bencher
-            .counter(4096usize)
-            .bench(|| samples::<A>(black_box(4096)));
+        bencher.counter(4096usize).bench(|| samples::<A>(black_box(4096)));
     }
 
     #[divan::bench(types = [Float, Fixed])]
     fn export<A: Arithmetic>(bencher: Bencher) {
-        read::<A, Vec<i16>>(bencher, 4096, |band| {
-            band.iter().copied().map(A::export).collect()
-        });
+        read::<A, Vec<i16>>(bencher, 4096, |band| band.iter().copied().map(A::export).collect());
     }
 
     /// The rotation of which windowing, folding and stereo coding are made.
@@ -79,9 +73,7 @@ mod kernels {
     #[divan::bench(types = [Float, Fixed], args = [60, 128, 480, 1024, 4096])]
     fn dct4<A: Arithmetic>(bencher: Bencher, length: usize) {
         let (mut transforms, mut block) = (A::transforms(&[length]), samples::<A>(length));
-        bencher
-            .counter(length)
-            .bench_local(|| A::dct4(&mut transforms, black_box(&mut block)));
+        bencher.counter(length).bench_local(|| A::dct4(&mut transforms, black_box(&mut block)));
     }
 
     #[divan::bench(types = [Float, Fixed], args = WIDTHS)]
@@ -115,11 +107,7 @@ mod kernels {
         let (mut band, mut steps) = (samples::<A>(width), vec![0; width]);
         A::to_steps(&band, LOG2_STEP_Q8, &mut steps);
         bencher.counter(width).bench_local(|| {
-            A::from_steps(
-                black_box(&steps),
-                black_box(LOG2_STEP_Q8),
-                black_box(&mut band),
-            );
+            A::from_steps(black_box(&steps), black_box(LOG2_STEP_Q8), black_box(&mut band));
         });
     }
 }
@@ -146,9 +134,7 @@ mod back_ends {
     #[divan::bench(types = [Float, Fixed], args = BackEnd::all().iter().copied())]
     fn encode<A: Arithmetic>(bencher: Bencher, back_end: BackEnd) {
         let bencher = bencher.counter(MUSIC.samples().len());
-        bencher
-            .with_inputs(|| encoder::<A>(back_end))
-            .bench_local_refs(packets);
+        bencher.with_inputs(|| encoder::<A>(back_end)).bench_local_refs(packets);
     }
 
     #[divan::bench(types = [Float, Fixed], args = BackEnd::all().iter().copied())]

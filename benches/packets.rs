@@ -4,11 +4,7 @@
 //! times over and each packet keeps its shortest time, which leaves out the operating system's
 //! interruptions but not the codec's own slow paths.
 
-#![allow(
-    dead_code,
-    unused_macros,
-    reason = "the helpers are shared with the tests"
-)]
+#![allow(dead_code, unused_macros, reason = "the helpers are shared with the tests")]
 
 #[path = "../tests/packets/link.rs"]
 mod link;
@@ -31,28 +27,16 @@ fn main() {
     let input = signals::trying(RATE, 2, RATE as usize / 2);
     println!("Worst packet in percent of its duration; {RATE} Hz stereo, {KBPS} kb/s CBR.\n");
     println!("{:32}{:^27}{:^27}", "", "float", "fixed");
-    println!(
-        "{:24}{:>8}{}",
-        "back end",
-        "delay",
-        "   encode   decode  conceal".repeat(2)
-    );
+    println!("{:24}{:>8}{}", "back end", "delay", "   encode   decode  conceal".repeat(2));
     for &back_end in BackEnd::all() {
         for delay_us in [5_000, 7_500, 12_500] {
             let settings = settings(back_end, delay_us, KBPS);
-            print!(
-                "{:24}{:5.1} ms",
-                back_end.to_string(),
-                f64::from(delay_us) / 1e3
-            );
+            print!("{:24}{:5.1} ms", back_end.to_string(), f64::from(delay_us) / 1e3);
             let shares = [
                 worst_shares::<Float>(&settings, &input),
                 worst_shares::<Fixed>(&settings, &input),
             ];
-            shares
-                .as_flattened()
-                .iter()
-                .for_each(|share| print!("{:9.2}", share * 100.0));
+            shares.as_flattened().iter().for_each(|share| print!("{:9.2}", share * 100.0));
             println!();
         }
     }
@@ -62,11 +46,8 @@ fn main() {
 fn worst_shares<A: Arithmetic>(settings: &Settings, input: &[f32]) -> [f64; 3] {
     let runs = [(); REPEATS].map(|()| time_packets::<A>(settings, input));
     [0, 1, 2].map(|step| {
-        let shortest = |packet: usize| {
-            runs.iter()
-                .map(|run| run[packet][step])
-                .fold(f64::MAX, f64::min)
-        };
+        let shortest =
+            |packet: usize| runs.iter().map(|run| run[packet][step]).fold(f64::MAX, f64::min);
         (0..runs[0].len()).map(shortest).fold(0.0, f64::max)
     })
 }
@@ -81,9 +62,7 @@ fn time_packets<A: Arithmetic>(settings: &Settings, input: &[f32]) -> Vec<[f64; 
         let start = Instant::now();
         let len = link.encoder.encode(frame, &mut packet).unwrap();
         let encoded = Instant::now();
-        link.decoder
-            .decode(&packet[..len], black_box(&mut output))
-            .unwrap();
+        link.decoder.decode(&packet[..len], black_box(&mut output)).unwrap();
         let decoded = Instant::now();
         if index % LOSS_INTERVAL == 0 {
             link.decoder.conceal(black_box(&mut output)).unwrap();

@@ -30,24 +30,17 @@ const BINS: usize = 280;
 type Spectrum = [i32; BINS];
 
 fn main() -> Outcome {
-    let mut folders: Vec<PathBuf> = std::env::args()
-        .skip(1)
-        .filter(|word| !word.starts_with("--"))
-        .map(Into::into)
-        .collect();
+    let mut folders: Vec<PathBuf> =
+        std::env::args().skip(1).filter(|word| !word.starts_with("--")).map(Into::into).collect();
     if folders.is_empty() {
         folders.push(concat!(env!("CARGO_MANIFEST_DIR"), "/assets").into());
     }
     let mut spectra = Vec::new();
     for folder in folders {
-        let entries = folder
-            .read_dir()
-            .map_err(|error| format!("{}: {error}", folder.display()))?;
+        let entries =
+            folder.read_dir().map_err(|error| format!("{}: {error}", folder.display()))?;
         let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
-        paths.retain(|path| {
-            path.extension()
-                .is_some_and(|end| end == "wav" || end == "flac")
-        });
+        paths.retain(|path| path.extension().is_some_and(|end| end == "wav" || end == "flac"));
         paths.sort();
         for path in paths {
             spectra.extend(spectra_of(&Audio::read(&path)?));
@@ -69,11 +62,7 @@ const FRAMES_A_SECOND: usize = 50;
 /// The first channel's sine-windowed MDCT. Bins are 25 Hz wide at any sample rate, so keeping the
 /// lowest stands in for resampling to 16 kHz. Frames below −70 dBFS are left out.
 fn spectra_of(audio: &Audio) -> Vec<Spectrum> {
-    let samples: Vec<_> = audio
-        .samples()
-        .iter()
-        .step_by(audio.format().channels())
-        .collect();
+    let samples: Vec<_> = audio.samples().iter().step_by(audio.format().channels()).collect();
     let hop = audio.format().sample_rate() as usize / FRAMES_A_SECOND;
     let fft = FftPlanner::new().plan_fft_forward(2 * hop);
     let angle = |turns: f32| PI * turns / (2 * hop) as f32;
@@ -90,11 +79,7 @@ fn spectra_of(audio: &Audio) -> Vec<Spectrum> {
         let rms = (bins.iter().map(|bin| bin * bin).sum::<f32>() / BINS as f32).sqrt();
         (rms > 3e-4).then(|| bins.map(|bin| (256.0 * bin / rms).round() as i32))
     };
-    samples
-        .windows(2 * hop)
-        .step_by(hop)
-        .filter_map(transform)
-        .collect()
+    samples.windows(2 * hop).step_by(hop).filter_map(transform).collect()
 }
 
 /// The nanoseconds that `work` takes for each of `count` items: the best of five runs.
@@ -109,11 +94,7 @@ fn nanoseconds<T>(count: usize, mut work: impl FnMut() -> Result<T, CodeError>) 
 }
 
 fn heading(title: &str, columns: &[&str]) {
-    println!(
-        "\n## {title}\n\n| {} |\n|{}",
-        columns.join(" | "),
-        "---|".repeat(columns.len())
-    );
+    println!("\n## {title}\n\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
 }
 
 /// Pulse vectors for the bins from 500 Hz up of some 500 frames.
@@ -123,19 +104,12 @@ fn pulse_vectors(spectra: &[Spectrum], length: usize, pulses: u32) -> Outcome<Ve
         global_gain(&spectrum[20..20 + length], pulses, &mut vector)?;
         Ok(vector)
     };
-    spectra
-        .iter()
-        .step_by(spectra.len().div_ceil(500))
-        .map(search)
-        .collect()
+    spectra.iter().step_by(spectra.len().div_ceil(500)).map(search).collect()
 }
 
 fn cwrs_table_against_column(spectra: &[Spectrum]) -> Outcome {
     static TABLE: Table<28, 160> = Table::new();
-    heading(
-        "CWRS, encode and decode",
-        &["Bins, pulses", "Table, ns", "Column, ns", "Ratio"],
-    );
+    heading("CWRS, encode and decode", &["Bins, pulses", "Table, ns", "Column, ns", "Ratio"]);
     for (length, pulses) in [(8, 4), (16, 10), (54, 7), (26, 26), (144, 10)] {
         let vectors = pulse_vectors(spectra, length, pulses)?;
         let (mut decoded, mut memory) = (vec![0; length], vec![0; length]);
@@ -151,10 +125,7 @@ fn cwrs_table_against_column(spectra: &[Spectrum]) -> Outcome {
                 column.vector(index, pulses, black_box(&mut decoded))
             })
         })?;
-        println!(
-            "| {length}, {pulses} | {table:.0} | {column:.0} | {:.1} |",
-            column / table
-        );
+        println!("| {length}, {pulses} | {table:.0} | {column:.0} | {:.1} |", column / table);
     }
     Ok(())
 }
@@ -199,19 +170,14 @@ fn lattice_figures(
 ) -> Outcome<[f64; 3]> {
     let write_all = || {
         let mut writer = BitWriter::new(Vec::with_capacity(16 * points.len()));
-        points
-            .iter()
-            .try_for_each(|point| write(point, &mut writer))
-            .map(|()| writer)
+        points.iter().try_for_each(|point| write(point, &mut writer)).map(|()| writer)
     };
     let mut writer = write_all()?;
     writer.byte_align()?;
     let bytes = writer.into_writer();
     let decoding = nanoseconds(points.len(), || {
         let mut reader = BitReader::new(&bytes[..]);
-        points
-            .iter()
-            .try_for_each(|point| read(&mut reader).map(|read| assert_eq!(read, *point)))
+        points.iter().try_for_each(|point| read(&mut reader).map(|read| assert_eq!(read, *point)))
     })?;
     let bits = 8.0 * bytes.len() as f64 / points.len() as f64;
     Ok([bits, nanoseconds(points.len(), write_all)?, decoding])
@@ -224,25 +190,15 @@ fn ste_against_voronoi(spectra: &[Spectrum]) -> Outcome {
     );
     for rms in [4, 16, 32, 64] {
         let vectors = spectra.iter().flat_map(|spectrum| spectrum.as_chunks().0);
-        let points: Vec<_> = vectors
-            .map(|vector: &Point| re8::nearest(&vector.map(|bin| bin * rms), 8))
-            .collect();
+        let points: Vec<_> =
+            vectors.map(|vector: &Point| re8::nearest(&vector.map(|bin| bin * rms), 8)).collect();
         let ste = lattice_figures(&points, ste::write, |source| ste::read(source))?;
         let voronoi = lattice_figures(&points, voronoi::write, |source| voronoi::read(source))?;
         let pair =
             |at: usize, digits: usize| format!("{:.digits$} / {:.digits$}", ste[at], voronoi[at]);
-        println!(
-            "| {rms} | {} | {} | {} |",
-            pair(0, 2),
-            pair(1, 0),
-            pair(2, 0)
-        );
+        println!("| {rms} | {} | {} | {} |", pair(0, 2), pair(1, 0), pair(2, 0));
     }
-    println!(
-        "\nTable bytes: {} / {}",
-        ste::TABLE_BYTES,
-        voronoi::TABLE_BYTES
-    );
+    println!("\nTable bytes: {} / {}", ste::TABLE_BYTES, voronoi::TABLE_BYTES);
     Ok(())
 }
 
@@ -259,8 +215,7 @@ fn vsvec_rate<const VALUES: usize>(
         Radix::Variable => Codes::variable(&radices, &values, &lengths),
     };
     let mut bits = BitsWritten::<u64>::new();
-    test.iter()
-        .try_for_each(|frame| codes.write(frame, &mut bits))?;
+    test.iter().try_for_each(|frame| codes.write(frame, &mut bits))?;
     let signs = test.iter().flatten().filter(|&&value| value != 0).count();
     Ok((bits.written() - signs as u64) as f64 / (test.len() * BINS) as f64)
 }
@@ -268,51 +223,25 @@ fn vsvec_rate<const VALUES: usize>(
 fn scalar_huffman_rate([training, test]: &[Vec<Spectrum>; 2]) -> Outcome<f64> {
     // No bin exceeds √280 times the frame's RMS, so the alphabet holds them all.
     let mut counts = [0; 1024];
-    training
-        .iter()
-        .flatten()
-        .for_each(|value| counts[value.unsigned_abs() as usize] += 1);
+    training.iter().flatten().for_each(|value| counts[value.unsigned_abs() as usize] += 1);
     let code = Code::train(&counts)?;
-    let bits = test
-        .iter()
-        .flatten()
-        .map(|value| code.lengths()[value.unsigned_abs() as usize]);
+    let bits = test.iter().flatten().map(|value| code.lengths()[value.unsigned_abs() as usize]);
     Ok(bits.map(f64::from).sum::<f64>() / (test.len() * BINS) as f64)
 }
 
 fn vsvec_against_scalar_huffman(spectra: &[Spectrum]) -> Outcome {
-    let columns = [
-        "Frame RMS",
-        "Non-zero",
-        "Scalar",
-        "Variable, 8192",
-        "25, 8192",
-        "25, 512",
-        "20, 4096",
-    ];
+    let columns =
+        ["Frame RMS", "Non-zero", "Scalar", "Variable, 8192", "25, 8192", "25, 512", "20, 4096"];
     heading("VSVEC, bits a sample and saving", &columns);
     for rms in [1, 2, 3, 4, 8, 16] {
         let quantize = |spectrum: &Spectrum| spectrum.map(|bin| (bin * rms + 128) >> 8);
         // Seconds of sound train and test the codes in turn.
         let halves: [Vec<_>; 2] = [0, 1].map(|half| {
-            spectra
-                .chunks(FRAMES_A_SECOND)
-                .skip(half)
-                .step_by(2)
-                .flatten()
-                .map(quantize)
-                .collect()
+            spectra.chunks(FRAMES_A_SECOND).skip(half).step_by(2).flatten().map(quantize).collect()
         });
-        let non_zero = halves[1]
-            .iter()
-            .flatten()
-            .filter(|&&value| value != 0)
-            .count();
+        let non_zero = halves[1].iter().flatten().filter(|&&value| value != 0).count();
         let scalar = scalar_huffman_rate(&halves)?;
-        print!(
-            "| {rms} | {}% | {scalar:.3} |",
-            100 * non_zero / (halves[1].len() * BINS)
-        );
+        print!("| {rms} | {}% | {scalar:.3} |", 100 * non_zero / (halves[1].len() * BINS));
         for rate in [
             vsvec_rate::<8193>(Radix::Variable, &halves)?,
             vsvec_rate::<8193>(Radix::Fixed(25), &halves)?,
@@ -344,9 +273,7 @@ fn sign_search_against_exhaustive() -> Outcome {
     const RESPONSE: [i16; 7] = [64, 51, 41, 33, 26, 21, 17];
     let state = &mut 1;
     let mut noise_vectors = |count| -> Vec<[i32; SAMPLES]> {
-        (0..count)
-            .map(|_| std::array::from_fn(|_| noise(state)))
-            .collect()
+        (0..count).map(|_| std::array::from_fn(|_| noise(state))).collect()
     };
     let (targets, random_words) = (noise_vectors(2000), noise_vectors(512));
     let snr = |words: &[[i32; SAMPLES]]| {
@@ -368,24 +295,16 @@ fn sign_search_against_exhaustive() -> Outcome {
     ];
     heading("Sign codebook, on white noise", &columns);
     for spikes in [Spikes::Nine, Spikes::Twelve] {
-        let bare: Vec<_> = (0..512)
-            .map(|index| spikes.word(index))
-            .collect::<Result<_, _>>()?;
+        let bare: Vec<_> = (0..512).map(|index| spikes.word(index)).collect::<Result<_, _>>()?;
         let weighted = |word: &[i8; SAMPLES]| {
             std::array::from_fn(|at| {
-                let spike = word[..=at]
-                    .iter()
-                    .rposition(|&sample| sample != 0)
-                    .unwrap_or(0);
+                let spike = word[..=at].iter().rposition(|&sample| sample != 0).unwrap_or(0);
                 i32::from(word[spike]) * i32::from(RESPONSE[at - spike])
             })
         };
         let words: Vec<_> = bare.iter().map(weighted).collect();
         let fast = nanoseconds(targets.len(), || {
-            Ok(targets
-                .iter()
-                .map(|target| spikes.search(target, black_box(&RESPONSE)).index)
-                .max())
+            Ok(targets.iter().map(|target| spikes.search(target, black_box(&RESPONSE)).index).max())
         })?;
         let full = nanoseconds(targets.len(), || {
             let best = |target| words.iter().map(|word| dot(target, word)).max();

@@ -21,30 +21,18 @@ const CHORDS: [(u8, [u8; 6]); 4] = [
     (36, [48, 55, 64, 67, 74, 76]),
 ];
 /// The tick and the note.
-const MELODY: [(usize, u8); 8] = [
-    (0, 76),
-    (4, 77),
-    (6, 79),
-    (10, 74),
-    (12, 76),
-    (14, 81),
-    (16, 83),
-    (18, 84),
-];
+const MELODY: [(usize, u8); 8] =
+    [(0, 76), (4, 77), (6, 79), (10, 74), (12, 76), (14, 81), (16, 83), (18, 84)];
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let path = std::env::args_os()
-        .nth(1)
-        .ok_or("usage: make_sample OUT.wav")?;
+    let path = std::env::args_os().nth(1).ok_or("usage: make_sample OUT.wav")?;
     let mut mix = vec![[0.0; 2]; LENGTH];
     for (bar, (root, notes)) in CHORDS.into_iter().enumerate() {
         play(&mut mix, 6 * bar, 0.0, 0.5, |time| bass(hertz(root), time));
         play(&mut mix, 6 * bar, 0.0, 0.5, kick);
         for (step, note) in notes.into_iter().enumerate() {
             let pan = 0.2 * step as f64 - 0.8;
-            play(&mut mix, 6 * bar + step, pan, 0.3, |time| {
-                harp(hertz(note), time)
-            });
+            play(&mut mix, 6 * bar + step, pan, 0.3, |time| harp(hertz(note), time));
         }
     }
     for (tick, note) in MELODY {
@@ -53,19 +41,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut noise = noise();
     for tick in 0..18 {
         let gain = [0.12, 0.04, 0.07][tick % 3];
-        play(&mut mix, tick, 0.7, gain, |time| {
-            noise() * envelope(time, 0.003, 0.025)
-        });
+        play(&mut mix, tick, 0.7, gain, |time| noise() * envelope(time, 0.003, 0.025));
     }
-    play(&mut mix, 18, -0.4, 0.05, |time| {
-        noise() * envelope(time, 0.005, 0.7)
-    });
+    play(&mut mix, 18, -0.4, 0.05, |time| noise() * envelope(time, 0.005, 0.7));
 
     let mix = reverberate(&mix);
-    let peak = mix
-        .as_flattened()
-        .iter()
-        .fold(0.0, |peak, x| x.abs().max(peak));
+    let peak = mix.as_flattened().iter().fold(0.0, |peak, x| x.abs().max(peak));
     let samples = mix.iter().enumerate().flat_map(|(n, frame)| {
         let fade = ((LENGTH - n) as f64 / (0.3 * RATE)).min(1.0);
         frame.map(|sample| (0.8 * fade * sample / peak) as f32)
@@ -125,11 +106,7 @@ fn noise() -> impl FnMut() -> f64 {
         state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
         let white = f64::from(state as i32) / f64::from(i32::MAX);
         let [last_white, last, second_last] = past;
-        past = [
-            white,
-            0.7 * (white - last_white) + 0.65 * last - 0.4 * second_last,
-            last,
-        ];
+        past = [white, 0.7 * (white - last_white) + 0.65 * last - 0.4 * second_last, last];
         past[1]
     }
 }

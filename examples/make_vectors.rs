@@ -26,27 +26,15 @@ fn signal(format: Format, milliseconds: usize, gain: f32) -> Audio {
     let sample = |index: usize| {
         seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
         let noise = (seed >> 8) as f32 / (1 << 23) as f32 - 1.0;
-        let (time, channel) = (
-            (index / channels) as f32 / rate as f32,
-            (index % channels) as f32,
-        );
+        let (time, channel) = ((index / channels) as f32 / rate as f32, (index % channels) as f32);
         let low = (TAU * 110.0 * time).sin() * (2.0 * time + channel).cos();
         let high = (TAU * 1870.0 * time).sin() * (9.0 * time + 2.0 * channel).cos();
         let hit =
             (-(time % 0.31 - 0.09).rem_euclid(0.31) * 900.0 / (1.0 + 40.0 * time * time)).exp();
         let is_silent = (0.75..1.1).contains(&time);
-        if is_silent {
-            0.0
-        } else {
-            gain * (0.3 * low + 0.05 * high + (0.002 + 0.5 * hit) * noise)
-        }
+        if is_silent { 0.0 } else { gain * (0.3 * low + 0.05 * high + (0.002 + 0.5 * hit) * noise) }
     };
-    Audio::new(
-        format,
-        (0..rate * milliseconds / 1000 * channels)
-            .map(sample)
-            .collect(),
-    )
+    Audio::new(format, (0..rate * milliseconds / 1000 * channels).map(sample).collect())
 }
 
 /// Each vector's name, input and settings.
@@ -76,61 +64,13 @@ fn vectors() -> Result<Vec<(String, Audio, Settings)>, lapwing::Error> {
         ("two-groups", stereo, 2400, 1.0, 24, None, false),
         ("quiet", mono, 300, 0.001, 32, None, false),
         ("constant-rate", stereo, 300, 1.0, 48, None, true),
-        (
-            "delay-12.5-ms-constant-rate",
-            stereo,
-            300,
-            1.0,
-            64,
-            Some(12_500),
-            true,
-        ),
+        ("delay-12.5-ms-constant-rate", stereo, 300, 1.0, 64, Some(12_500), true),
         ("delay-5-ms", mono, 200, 1.0, 64, Some(5000), false),
-        (
-            "delay-40-ms-22050-hz",
-            Format::new(22_050, 2)?,
-            1300,
-            1.0,
-            16,
-            Some(40_000),
-            false,
-        ),
-        (
-            "44100-hz",
-            Format::new(44_100, 2)?,
-            300,
-            1.0,
-            64,
-            None,
-            false,
-        ),
-        (
-            "96000-hz",
-            Format::new(96_000, 1)?,
-            130,
-            1.0,
-            256,
-            None,
-            false,
-        ),
-        (
-            "192000-hz",
-            Format::new(192_000, 1)?,
-            130,
-            1.0,
-            64,
-            None,
-            false,
-        ),
-        (
-            "surround-5.1",
-            Format::new(48_000, 6)?,
-            200,
-            1.0,
-            128,
-            None,
-            false,
-        ),
+        ("delay-40-ms-22050-hz", Format::new(22_050, 2)?, 1300, 1.0, 16, Some(40_000), false),
+        ("44100-hz", Format::new(44_100, 2)?, 300, 1.0, 64, None, false),
+        ("96000-hz", Format::new(96_000, 1)?, 130, 1.0, 256, None, false),
+        ("192000-hz", Format::new(192_000, 1)?, 130, 1.0, 64, None, false),
+        ("surround-5.1", Format::new(48_000, 6)?, 200, 1.0, 128, None, false),
         (
             "three-unnamed-channels",
             Format::new(16_000, 3)?.with_channel_mask(0),
@@ -152,15 +92,9 @@ fn vectors() -> Result<Vec<(String, Audio, Settings)>, lapwing::Error> {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let folder = PathBuf::from(
-        std::env::args_os()
-            .nth(1)
-            .ok_or("usage: make_vectors FOLDER")?,
-    );
-    let mut expected = OpenOptions::new()
-        .append(true)
-        .create(true)
-        .open(folder.join("expected.txt"))?;
+    let folder = PathBuf::from(std::env::args_os().nth(1).ok_or("usage: make_vectors FOLDER")?);
+    let mut expected =
+        OpenOptions::new().append(true).create(true).open(folder.join("expected.txt"))?;
     for (name, audio, settings) in vectors()? {
         let path = folder.join("vectors").join(format!("{name}.lpw"));
         if !path.exists() {

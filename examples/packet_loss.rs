@@ -49,17 +49,12 @@ fn transmit(
     let channels = audio.format().channels();
     let (frame_samples, pre_skip) = (info.frame_len() * channels, info.pre_skip() * channels);
     let mut samples = audio.samples().to_vec();
-    samples.resize(
-        (samples.len() + pre_skip).next_multiple_of(frame_samples),
-        0.0,
-    );
+    samples.resize((samples.len() + pre_skip).next_multiple_of(frame_samples), 0.0);
 
     let mut random = 1_u64;
     for frame in samples.chunks_mut(frame_samples) {
         let len = encoder.encode(frame, &mut packet)?;
-        random = random
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1);
+        random = random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
         match ((random >> 32) % 100 < LOSS_PERCENT, receiver) {
             (true, Receiver::Concealed) => decoder.conceal(frame)?,
             // The gentlest muting there is: the neighbours' windows fade out and in.
@@ -67,8 +62,5 @@ fn transmit(
             _ => decoder.decode(&packet[..len], frame)?,
         }
     }
-    Ok(Audio::new(
-        audio.format(),
-        samples[pre_skip..][..audio.samples().len()].to_vec(),
-    ))
+    Ok(Audio::new(audio.format(), samples[pre_skip..][..audio.samples().len()].to_vec()))
 }

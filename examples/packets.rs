@@ -17,11 +17,7 @@ fn main() -> Result<(), Error> {
     let header = encoder.info().to_bytes();
     let info = StreamInfo::from_bytes(&header)?;
     let mut decoder = PacketDecoder::<Float>::new(&info);
-    println!(
-        "frames of {} samples, {} samples of delay",
-        info.frame_len(),
-        info.delay_samples()
-    );
+    println!("frames of {} samples, {} samples of delay", info.frame_len(), info.delay_samples());
 
     // The codec allocates nothing after this.
     let mut microphone = vec![0_i16; info.frame_len()];

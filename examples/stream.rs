@@ -18,9 +18,7 @@ fn send(output: impl Write) -> Result<(), Error> {
     for note in 0..60 {
         let hertz = 110.0 * (note as f32 / 12.0).exp2();
         let times = (0..RATE).map(|sample| sample as f32 / RATE as f32);
-        let block: Vec<f32> = times
-            .map(|t| 0.5 * (1.0 - t) * (TAU * hertz * t).sin())
-            .collect();
+        let block: Vec<f32> = times.map(|t| 0.5 * (1.0 - t) * (TAU * hertz * t).sin()).collect();
         encoder.write(&block)?;
     }
     encoder.finish()?;
@@ -35,9 +33,7 @@ fn main() -> Result<(), Error> {
     let (mut length, mut peak) = (0, 0.0f32);
     while let Some(block) = decoder.read_block()? {
         length += block.len();
-        peak = block
-            .iter()
-            .fold(peak, |peak, sample| peak.max(sample.abs()));
+        peak = block.iter().fold(peak, |peak, sample| peak.max(sample.abs()));
     }
     for warning in decoder.warnings() {
         eprintln!("warning: {warning}");

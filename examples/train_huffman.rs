@@ -36,15 +36,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     let mut recordings = Vec::new();
     for folder in folders {
-        let entries = folder
-            .read_dir()
-            .map_err(|error| format!("{}: {error}", folder.display()))?;
+        let entries =
+            folder.read_dir().map_err(|error| format!("{}: {error}", folder.display()))?;
         recordings.extend(entries.flatten().map(|entry| entry.path()));
     }
-    recordings.retain(|path| {
-        path.extension()
-            .is_some_and(|end| end == "wav" || end == "flac")
-    });
+    recordings.retain(|path| path.extension().is_some_and(|end| end == "wav" || end == "flac"));
     recordings.sort();
     if recordings.is_empty() {
         return Err("found no WAV or FLAC file to train on".into());
@@ -63,19 +59,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
 
     for (name, tally) in take_tallies() {
-        let rows: Result<Vec<_>, _> = tally
-            .counts
-            .chunks(tally.alphabet)
-            .map(tally.train)
-            .collect();
+        let rows: Result<Vec<_>, _> =
+            tally.counts.chunks(tally.alphabet).map(tally.train).collect();
         let path = tables.join(name).with_extension("bin");
         std::fs::write(&path, rows?.concat())
             .map_err(|error| format!("{}: {error}", path.display()))?;
-        println!(
-            "{}: {} symbols",
-            path.display(),
-            tally.counts.iter().sum::<u64>()
-        );
+        println!("{}: {} symbols", path.display(), tally.counts.iter().sum::<u64>());
     }
     Ok(())
 }

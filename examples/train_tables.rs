@@ -39,9 +39,8 @@ fn main() -> Result<()> {
     };
     let mut recordings = Vec::new();
     for folder in folders {
-        let entries = folder
-            .read_dir()
-            .map_err(|error| format!("{}: {error}", folder.display()))?;
+        let entries =
+            folder.read_dir().map_err(|error| format!("{}: {error}", folder.display()))?;
         let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).collect();
         paths.sort();
         for path in paths {
@@ -61,9 +60,7 @@ fn encode((number, audio): (usize, &Audio)) {
             let mut settings = Settings::new(back_end);
             settings.rate = Rate::BitsPerSecond(kbps * 1000 * audio.format().channels() as u32);
             (settings.max_delay_us, settings.effort) = (max_delay_us, effort);
-            audio
-                .encode(&settings)
-                .expect("the settings suit any format");
+            audio.encode(&settings).expect("the settings suit any format");
         }
     }
 }
@@ -84,18 +81,14 @@ fn write_tables(folder: &Path, observed: &Observations) -> Result<()> {
         if examples.len() >= 200 {
             // An even sample is enough for so few weights.
             let sample = examples.iter().step_by(examples.len().div_ceil(20_000));
-            let sample: Vec<Vec<f64>> = sample
-                .map(|example| example.iter().map(|&value| value.into()).collect())
-                .collect();
+            let sample: Vec<Vec<f64>> =
+                sample.map(|example| example.iter().map(|&value| value.into()).collect()).collect();
             let fitted = if name == "level-prediction" {
                 least_absolute_error(&sample)
             } else {
                 most_likely_size(&sample)
             };
-            *weights = fitted
-                .iter()
-                .map(|weight| (weight * 256.0).round() as i32)
-                .collect();
+            *weights = fitted.iter().map(|weight| (weight * 256.0).round() as i32).collect();
         }
     }
     for (name, rows) in tables {
@@ -116,17 +109,11 @@ fn distribution(name: &str, counts: &[u64; 16]) -> Vec<i32> {
     let mut widths: Vec<_> = counts.iter().map(share).collect();
     let likeliest = (0..16).max_by_key(|&symbol| counts[symbol]).unwrap_or(0);
     widths[likeliest] += 32768 - widths.iter().sum::<i32>();
-    (0..=16)
-        .map(|symbol| widths[..symbol].iter().sum())
-        .collect()
+    (0..=16).map(|symbol| widths[..symbol].iter().sum()).collect()
 }
 
 fn dot(weights: &[f64], example: &[f64]) -> f64 {
-    weights
-        .iter()
-        .zip(example)
-        .map(|(weight, feature)| weight * feature)
-        .sum()
+    weights.iter().zip(example).map(|(weight, feature)| weight * feature).sum()
 }
 
 /// Weights from 0 to just below 1 whose sum is the likeliest mean of a geometric distribution,

@@ -15,10 +15,7 @@ fn signal(format: Format, length: usize) -> Audio {
         let time = (index / format.channels()) as f32;
         0.3 * (time * (0.1 + time * 1e-5)).sin() + f32::from(index % 1777 == 900) / 2.0
     };
-    let mut audio = Audio::new(
-        format,
-        (0..length * format.channels()).map(sample).collect(),
-    );
+    let mut audio = Audio::new(format, (0..length * format.channels()).map(sample).collect());
     for (key, value) in [("TITLE", "Seed"), ("MOOD", "calm"), ("COMMENT", "Été")] {
         audio.tags_mut().add(key, value).unwrap();
     }
@@ -31,17 +28,9 @@ fn packets(choice: [u8; 3], bits_a_channel: u32) -> Result<Vec<u8>, Box<dyn Erro
     let mut encoder = PacketEncoder::<Float>::new(format, &settings)?;
     let frame_len = encoder.info().frame_len();
     let (mut input, mut packet) = (choice.to_vec(), vec![0; encoder.info().max_packet_len()]);
-    for frame in signal(format, 3 * frame_len)
-        .samples()
-        .chunks(frame_len * format.channels())
-    {
+    for frame in signal(format, 3 * frame_len).samples().chunks(frame_len * format.channels()) {
         let length = encoder.encode(frame, &mut packet)?;
-        input.extend(
-            (length as u16)
-                .to_le_bytes()
-                .iter()
-                .chain(&packet[..length]),
-        );
+        input.extend((length as u16).to_le_bytes().iter().chain(&packet[..length]));
     }
     Ok(input)
 }
@@ -62,10 +51,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         let (format, mut settings) = configuration::configuration([0, format, mode]);
         settings.rate = Rate::BitsPerSecond(6000 * format.channels() as u32);
         let stream = signal(format, 36_000 / format.channels()).encode(&settings)?;
-        fs::write(
-            corpus.join("container").join(&name),
-            [&[0, 0], &stream[..]].concat(),
-        )?;
+        fs::write(corpus.join("container").join(&name), [&[0, 0], &stream[..]].concat())?;
         signal(format, 20).write_wav(corpus.join("input").join(name), SampleFormat::S24)?;
     }
     Ok(())

@@ -1,11 +1,7 @@
 //! Real-time code allocates nothing. The allocator counts every thread, so this test runs
 //! without the test harness, whose own thread allocates.
 
-#![allow(
-    dead_code,
-    unused_macros,
-    reason = "the helpers are shared with other tests"
-)]
+#![allow(dead_code, unused_macros, reason = "the helpers are shared with other tests")]
 
 #[path = "packets/link.rs"]
 mod link;
@@ -74,10 +70,7 @@ fn callbacks(input: &[f32]) {
         loss: 0.2,
         ..Selection::default()
     };
-    let speakers = Layout {
-        sample_rate: 44_100,
-        channels: 1,
-    };
+    let speakers = Layout { sample_rate: 44_100, channels: 1 };
     let (mut capture, mut render, mut controls) =
         engine(Layout::USUAL, speakers, &selection).unwrap();
     let mut output = [0.0; 441];
@@ -93,8 +86,5 @@ fn callbacks(input: &[f32]) {
         });
     }
     let reading = controls.poll();
-    assert!(
-        reading.dropouts >= 2 && reading.lost_packets > 0,
-        "{reading:?}"
-    );
+    assert!(reading.dropouts >= 2 && reading.lost_packets > 0, "{reading:?}");
 }

@@ -107,9 +107,6 @@ pub fn run(job: &Job, back_end: BackEnd, platform: &mut impl Platform) -> Result
         platform.write(&packet[..length]);
         platform.write(cast_slice(&pcm));
     }
-    assert!(
-        platform.heap() == usage.heap,
-        "the codec allocated while coding"
-    );
+    assert!(platform.heap() == usage.heap, "the codec allocated while coding");
     Ok(usage)
 }

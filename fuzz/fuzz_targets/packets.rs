@@ -17,10 +17,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     };
     let (format, settings) = configuration::configuration(*choice);
     let info = StreamInfo::new(format, &settings).unwrap();
-    let (mut float, mut fixed) = (
-        PacketDecoder::<Float>::new(&info),
-        PacketDecoder::<Fixed>::new(&info),
-    );
+    let (mut float, mut fixed) =
+        (PacketDecoder::<Float>::new(&info), PacketDecoder::<Fixed>::new(&info));
     let mut floats = vec![0f32; info.frame_len() * format.channels()];
     let mut integers = vec![0i16; floats.len()];
     for _ in 0..MAX_PACKETS {

@@ -13,11 +13,7 @@ const COARSENESS_PER_BANDWIDTH: i32 = 48;
 
 /// The bands that are looked at.
 pub(crate) fn considered(bands: &[Band], is_low_frequency: bool) -> &[Band] {
-    if is_low_frequency {
-        &bands[..bands_within(bands, LOW_FREQUENCY_BANDWIDTH)]
-    } else {
-        bands
-    }
+    if is_low_frequency { &bands[..bands_within(bands, LOW_FREQUENCY_BANDWIDTH)] } else { bands }
 }
 
 /// The level below which a band is not worth sending.
@@ -34,9 +30,7 @@ fn needed(bands: &[Band], levels: &Levels, resolution: Resolution, margin: i32) 
     };
     let highest = bands.iter().zip(levels).rfind(audible);
     highest.map_or(0, |(band, _)| {
-        BANDWIDTHS_HZ
-            .partition_point(|&hz| hz <= band.centre_hz)
-            .min(15) as u8
+        BANDWIDTHS_HZ.partition_point(|&hz| hz <= band.centre_hz).min(15) as u8
     })
 }
 

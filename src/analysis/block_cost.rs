@@ -70,11 +70,7 @@ impl BlockCost {
             }
         }
         let block_bits = tuning::BLOCK_BITS[usize::from(tiling.has_fixed_overlap())];
-        Self {
-            exposure: Exposure::new(tiling, zones.len()),
-            zones,
-            block_bits,
-        }
+        Self { exposure: Exposure::new(tiling, zones.len()), zones, block_bits }
     }
 
     /// Gets ready for a frame, whose `samples` include half the longest overlap on each side.
@@ -141,12 +137,7 @@ impl BlockCost {
         let weigh = |(zone, exposure): (&Zone, i32)| {
             (zone.bins.len() >> halvings) as i64 * i64::from(zone.weight * exposure)
         };
-        (self
-            .zones
-            .iter()
-            .zip(self.exposure.of(span))
-            .map(weigh)
-            .sum::<i64>()
+        (self.zones.iter().zip(self.exposure.of(span)).map(weigh).sum::<i64>()
             * i64::from(tuning::BLOCK_EXPOSURE_SHARE))
             >> 16
     }

@@ -33,11 +33,8 @@ pub(crate) fn refine<A: Kernels>(
     let (frame_len, depth) = (tiling.frame_len(), tiling.lengths.len() - 1);
     let (unit, units_per_frame) = (tiling.lengths[depth], 1 << depth);
     let mut arrivals = vec![[None::<Arrival>; OVERLAPS]; partitions.len() * units_per_frame + 1];
-    arrivals[0][usize::from(partitions[0].left_overlap)] = Some(Arrival {
-        cost: 0,
-        length: 0,
-        left_overlap: 0,
-    });
+    arrivals[0][usize::from(partitions[0].left_overlap)] =
+        Some(Arrival { cost: 0, length: 0, left_overlap: 0 });
     let mut signals = vec![vec![A::Sample::default(); 2 * frame_len]; channels.len()];
     let mut spectrum = vec![A::Sample::default(); frame_len];
 
@@ -67,12 +64,8 @@ pub(crate) fn refine<A: Kernels>(
                     continue;
                 };
                 let (left_overlap, right_overlap) = (tiling.overlaps[left], tiling.overlaps[right]);
-                let span = Span {
-                    start: frame_len / 2 + place * unit,
-                    len,
-                    left_overlap,
-                    right_overlap,
-                };
+                let span =
+                    Span { start: frame_len / 2 + place * unit, len, left_overlap, right_overlap };
                 let mut total = before.cost + i64::from(tuning::PATH_BLOCK_BITS << 8);
                 // Quantization noise leaks through a short overlap just as the signal does.
                 total += (tuning::PATH_SHORT_OVERLAP_BITS
@@ -110,10 +103,7 @@ fn trace_back(
         while boundary > frame * units_per_frame {
             let arrival = arrivals[boundary][usize::from(overlap)]
                 .expect("the first choice is among the paths");
-            partition.push(Block {
-                length: arrival.length,
-                right_overlap: overlap,
-            });
+            partition.push(Block { length: arrival.length, right_overlap: overlap });
             boundary -= units_per_frame >> arrival.length;
             overlap = arrival.left_overlap;
         }

@@ -33,11 +33,7 @@ impl<A: Kernels> BlockChooser<A> {
         Self {
             cost: BlockCost::new(tiling, sample_rate),
             is_fast: effort == Effort::Fast,
-            mixed: zeros(if has_pairs {
-                tiling.frame_len() + tiling.max_overlap()
-            } else {
-                0
-            }),
+            mixed: zeros(if has_pairs { tiling.frame_len() + tiling.max_overlap() } else { 0 }),
             // At low delay the caller supplies room for the whole frame's spectrum.
             spectrum: zeros(tiling.frame_len() >> u8::from(tiling.has_fixed_overlap())),
         }
@@ -104,9 +100,7 @@ impl<A: Kernels> BlockChooser<A> {
 #[cfg(any(test, feature = "std"))]
 pub(crate) fn join(partitions: &mut [Partition]) {
     for later in 1..partitions.len() {
-        let overlap = partitions[later]
-            .left_overlap
-            .max(partitions[later - 1].right_overlap());
+        let overlap = partitions[later].left_overlap.max(partitions[later - 1].right_overlap());
         partitions[later].left_overlap = overlap;
         if let Some(last) = partitions[later - 1].blocks_mut().last_mut() {
             last.right_overlap = overlap;
@@ -153,16 +147,9 @@ impl<A: Kernels> Search<'_, A> {
         if !self.is_fast && halves[0] + halves[1] > whole + patience_q8 {
             return (whole, 0);
         }
-        let (first, second) = (
-            self.best(2 * node, halves[0]),
-            self.best(2 * node + 1, halves[1]),
-        );
+        let (first, second) = (self.best(2 * node, halves[0]), self.best(2 * node + 1, halves[1]));
         let split = first.0 + second.0;
-        if split < whole {
-            (split, 1 << node | first.1 | second.1)
-        } else {
-            (whole, 0)
-        }
+        if split < whole { (split, 1 << node | first.1 | second.1) } else { (whole, 0) }
     }
 
     fn cost_of(&mut self, node: usize) -> i64 {
@@ -184,9 +171,6 @@ fn push_leaves(node: usize, splits: u64, partition: &mut Partition) {
         push_leaves(2 * node, splits, partition);
         push_leaves(2 * node + 1, splits, partition);
     } else {
-        partition.push(Block {
-            length: node.ilog2() as u8,
-            right_overlap: 0,
-        });
+        partition.push(Block { length: node.ilog2() as u8, right_overlap: 0 });
     }
 }

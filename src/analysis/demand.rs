@@ -41,11 +41,7 @@ pub(crate) struct Demand {
 
 impl Default for Demand {
     fn default() -> Self {
-        Self {
-            counts_q4: [0; CELLS],
-            bands_q4: 0,
-            stride: 1,
-        }
+        Self { counts_q4: [0; CELLS], bands_q4: 0, stride: 1 }
     }
 }
 
@@ -53,10 +49,7 @@ impl Demand {
     /// An empty count for audio that is long enough for a sample of its bins to do.
     #[cfg(feature = "std")]
     pub fn sampled() -> Self {
-        Self {
-            stride: 12,
-            ..Self::default()
-        }
+        Self { stride: 12, ..Self::default() }
     }
 
     /// Counts one block of a single channel or a rotated pair.
@@ -69,19 +62,12 @@ impl Demand {
         angles: &Angles,
         quietness: i32,
     ) {
-        let envelopes = levels.map(|levels| Envelope {
-            count: bands.len(),
-            levels,
-            past: levels,
-        });
+        let envelopes = levels.map(|levels| Envelope { count: bands.len(), levels, past: levels });
         let steps = allocate(
             bands,
             &envelopes[..spectra.len()],
             angles,
-            Resolution {
-                coarseness: MEASURED_AT,
-                quietness,
-            },
+            Resolution { coarseness: MEASURED_AT, quietness },
         );
         for (channel, spectrum) in spectra.iter().enumerate() {
             for (index, band) in bands
@@ -105,10 +91,7 @@ impl Demand {
         let blend = |own: &mut u32, other: u32| {
             *own = ((u64::from(*own) * own_q8 + u64::from(other) * other_q8 + 128) >> 8) as u32
         };
-        self.counts_q4
-            .iter_mut()
-            .zip(other.counts_q4)
-            .for_each(|(own, other)| blend(own, other));
+        self.counts_q4.iter_mut().zip(other.counts_q4).for_each(|(own, other)| blend(own, other));
         blend(&mut self.bands_q4, other.bands_q4);
     }
 

@@ -55,12 +55,7 @@ impl Exposure {
             let start = self.first_sample() + slot * len;
             mdct.forward(
                 samples,
-                Span {
-                    start,
-                    len,
-                    left_overlap: len,
-                    right_overlap: len,
-                },
+                Span { start, len, left_overlap: len, right_overlap: len },
                 spectrum,
             );
             vectorized(
@@ -85,10 +80,8 @@ impl Exposure {
                 let depth = (loudest - level).min(RANGE);
                 let (power, reciprocal) =
                     (exp2_q8((30 << 8) - 2 * depth), exp2_q8((15 << 8) + depth));
-                sums[slot + 1] = [
-                    sums[slot][0] + u64::from(power),
-                    sums[slot][1] + u64::from(reciprocal),
-                ];
+                sums[slot + 1] =
+                    [sums[slot][0] + u64::from(power), sums[slot][1] + u64::from(reciprocal)];
             }
         }
     }
@@ -104,12 +97,8 @@ impl Exposure {
         let slot = |sample: usize, rounding: usize| {
             ((sample + rounding).saturating_sub(self.first_sample()) / self.slot_len).min(SLOTS)
         };
-        let (start, end, left, right) = (
-            span.start,
-            span.start + span.len,
-            span.left_overlap / 5,
-            span.right_overlap / 5,
-        );
+        let (start, end, left, right) =
+            (span.start, span.start + span.len, span.left_overlap / 5, span.right_overlap / 5);
         let near = self.slot_len / 2;
         let outer = slot(start - left, near / 2)..slot(end + right, near + near / 2);
         let inner = slot(start + left, near)..slot(end - right, near);

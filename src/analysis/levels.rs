@@ -13,11 +13,8 @@ use crate::bands::layout::Band;
 pub(crate) fn residual(band: &Band, measured: i32, predicted: i32, resolution: Resolution) -> i32 {
     let audible = audible_level(band, resolution);
     let step = i32::from(band.level_step);
-    let error = if measured < audible {
-        (audible - predicted).min(0)
-    } else {
-        measured - predicted
-    };
+    let error =
+        if measured < audible { (audible - predicted).min(0) } else { measured - predicted };
     let rounding = (step * tuning::LEVEL_ROUNDING[usize::from(error < 0)]) >> 8;
     if measured <= SILENT {
         (SILENT - predicted).div_euclid(step)

@@ -33,9 +33,7 @@ impl Loudness {
                 #[inline(always)]
                 || A::log2_energy_q8(samples),
             );
-            self.peak_q16 = self
-                .peak_q16
-                .max((energy - log2_q8(samples.len() as u64)) << 7);
+            self.peak_q16 = self.peak_q16.max((energy - log2_q8(samples.len() as u64)) << 7);
         }
         ((USUAL_LEVEL - (self.peak_q16 >> 8)) >> 8).clamp(0, MAX_QUIETNESS_OCTAVES) << 8
     }

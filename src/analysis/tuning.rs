@@ -4,9 +4,8 @@
 // Block choice.
 
 /// Coefficients below this level are taken to cost nothing. A lower floor fears pre-echo more.
-pub(super) const BLOCK_FLOOR: [i32; 11] = [
-    -3350, -3350, -3350, -3450, -3500, -3500, -3550, -3650, -3700, -3700, -3600,
-];
+pub(super) const BLOCK_FLOOR: [i32; 11] =
+    [-3350, -3350, -3350, -3450, -3500, -3500, -3550, -3650, -3700, -3700, -3600];
 /// How far that floor follows the frame's own level in the same zone.
 pub(super) const BLOCK_FLOOR_SLOPE: i32 = 112;
 /// How much a bin counts. Hearing gives low ones more room each.

@@ -49,11 +49,7 @@ pub(crate) fn allocate(
     angles: &Angles,
     resolution: Resolution,
 ) -> [Steps; 2] {
-    let count = envelopes
-        .iter()
-        .map(|envelope| envelope.count)
-        .max()
-        .unwrap_or(0);
+    let count = envelopes.iter().map(|envelope| envelope.count).max().unwrap_or(0);
     let bands = &bands[..count];
     let mut steps = match envelopes {
         [major, minor] => pair_steps(bands, major, minor, angles, resolution.quietness),
@@ -63,9 +59,7 @@ pub(crate) fn allocate(
         for ((step, &level), band) in steps.iter_mut().zip(&envelope.levels).zip(bands) {
             // Even a band with all its energy in one bin must stay within the quantizers' range.
             let finest = i32::from(level) + band.log2_width_q8 / 2 - (14 << 8);
-            *step = (i32::from(*step) + resolution.coarseness)
-                .max(finest)
-                .max(SILENT) as i16;
+            *step = (i32::from(*step) + resolution.coarseness).max(finest).max(SILENT) as i16;
         }
     }
     steps
@@ -92,10 +86,7 @@ fn pair_steps(
         let [cos, sin] = DIRECTION_LEVELS[usize::from(angle)];
         let mix = |major: &Levels, minor: &Levels| {
             let (major, minor) = (i32::from(major[index]), i32::from(minor[index]));
-            [
-                power_sum(major + cos, minor + sin) as i16,
-                power_sum(major + sin, minor + cos) as i16,
-            ]
+            [power_sum(major + cos, minor + sin) as i16, power_sum(major + sin, minor + cos) as i16]
         };
         [speakers[0].levels[index], speakers[1].levels[index]] = mix(&major.levels, &minor.levels);
         [speakers[0].past[index], speakers[1].past[index]] = mix(&major.past, &minor.past);
@@ -140,10 +131,8 @@ fn tolerated_noise(bands: &[Band], envelope: &Envelope, quietness: i32) -> Steps
             + valley(index.saturating_sub(1)) * tuning::MASK_VALLEY_SHARE[0]
             + valley((index + 1).min(bands.len() - 1)) * tuning::MASK_VALLEY_SHARE[1]
             + change * tuning::MASK_PAST_SHARE[usize::from(change < 0)];
-        let step = power_sum(
-            i32::from(band.step_at_typical) + (sum >> 8),
-            band.step_in_quiet.into(),
-        );
+        let step =
+            power_sum(i32::from(band.step_at_typical) + (sum >> 8), band.step_in_quiet.into());
         steps[index] = (step - quietness) as i16;
     }
     steps
@@ -156,10 +145,7 @@ mod tests {
 
     #[test]
     fn powers_sum() {
-        assert_eq!(
-            [power_sum(100, 100), power_sum(0, -256), power_sum(-5000, 7)],
-            [228, 41, 7]
-        );
+        assert_eq!([power_sum(100, 100), power_sum(0, -256), power_sum(-5000, 7)], [228, 41, 7]);
     }
 
     #[test]
@@ -167,15 +153,8 @@ mod tests {
         let bands = &Layout::for_lengths(&[1024], 48_000, false)[0].bands;
         let steps = |quietness: i16| {
             let levels = core::array::from_fn(|index| -500 - 70 * index as i16 - quietness);
-            let envelope = Envelope {
-                count: bands.len(),
-                levels,
-                past: levels,
-            };
-            let resolution = Resolution {
-                coarseness: 0,
-                quietness: quietness.into(),
-            };
+            let envelope = Envelope { count: bands.len(), levels, past: levels };
+            let resolution = Resolution { coarseness: 0, quietness: quietness.into() };
             allocate(bands, &[envelope; 2], &[5; MAX_BANDS], resolution)[1]
                 .map(|step| step + quietness)
         };

@@ -45,11 +45,7 @@ impl Tiling {
             None => lengths.clone(),
         };
         let layouts = Layout::for_lengths(&lengths, sample_rate, fixed_overlap.is_some());
-        Self {
-            lengths,
-            overlaps,
-            layouts,
-        }
+        Self { lengths, overlaps, layouts }
     }
 
     pub fn frame_len(&self) -> usize {
@@ -84,18 +80,12 @@ impl Tiling {
 
     /// A block's place among samples that start half the longest overlap before its frame.
     pub fn in_samples(&self, span: Span) -> Span {
-        Span {
-            start: self.max_overlap() / 2 + span.start,
-            ..span
-        }
+        Span { start: self.max_overlap() / 2 + span.start, ..span }
     }
 
     /// The longest block, as an index, of whose length `position` is a multiple.
     fn alignment(&self, position: usize) -> usize {
-        self.lengths
-            .iter()
-            .take_while(|&&len| !position.is_multiple_of(len))
-            .count()
+        self.lengths.iter().take_while(|&&len| !position.is_multiple_of(len)).count()
     }
 }
 
@@ -130,18 +120,14 @@ impl Partition {
 
     /// The overlap into the next frame.
     pub fn right_overlap(&self) -> u8 {
-        self.blocks()
-            .last()
-            .map_or(self.left_overlap, |block| block.right_overlap)
+        self.blocks().last().map_or(self.left_overlap, |block| block.right_overlap)
     }
 
     /// A block's length index, and its place counted from the frame's start.
     pub fn span(&self, tiling: &Tiling, index: usize) -> (usize, Span) {
         let (earlier, block) = (&self.blocks[..index], self.blocks[index]);
         let len = |block: &Block| tiling.lengths[usize::from(block.length)];
-        let left_overlap = earlier
-            .last()
-            .map_or(self.left_overlap, |block| block.right_overlap);
+        let left_overlap = earlier.last().map_or(self.left_overlap, |block| block.right_overlap);
         let span = Span {
             start: earlier.iter().map(len).sum(),
             len: len(&block),
@@ -164,10 +150,7 @@ impl Partition {
             Some(overlap) => overlap.into(),
             None => coder.symbol(&OVERLAP, ALIGNMENTS * ALIGNMENTS, self.left_overlap.into()),
         };
-        let mut coded = Self {
-            left_overlap: overlap as u8,
-            ..Self::default()
-        };
+        let mut coded = Self { left_overlap: overlap as u8, ..Self::default() };
         let mut position = 0;
         while position < tiling.frame_len() {
             let wanted = self.blocks[usize::from(coded.count)];
@@ -189,10 +172,7 @@ impl Partition {
             if position > tiling.frame_len() || left_overlap.max(right_overlap) > len {
                 return Err(Corrupt);
             }
-            coded.push(Block {
-                length: length as u8,
-                right_overlap: overlap as u8,
-            });
+            coded.push(Block { length: length as u8, right_overlap: overlap as u8 });
         }
         Ok(coded)
     }

@@ -50,9 +50,7 @@ pub(crate) fn measure<A: Kernels>(bands: &[Band], spectrum: &[A::Sample]) -> Lev
 /// How many of `bands` lie within a bandwidth.
 pub(crate) fn bands_within(bands: &[Band], bandwidth: u8) -> usize {
     let hz = BANDWIDTHS_HZ[usize::from(bandwidth)];
-    bands
-        .partition_point(|band| band.centre_hz < hz)
-        .max(usize::from(bandwidth > 0))
+    bands.partition_point(|band| band.centre_hz < hz).max(usize::from(bandwidth > 0))
 }
 
 /// One channel's levels in one block.
@@ -66,11 +64,8 @@ pub(crate) struct Envelope {
 }
 
 impl Envelope {
-    pub const SILENT: Self = Self {
-        count: 0,
-        levels: [SILENT as i16; MAX_BANDS],
-        past: [SILENT as i16; MAX_BANDS],
-    };
+    pub const SILENT: Self =
+        Self { count: 0, levels: [SILENT as i16; MAX_BANDS], past: [SILENT as i16; MAX_BANDS] };
 }
 
 /// What one channel remembers, on the longest block's bands.
@@ -97,11 +92,7 @@ pub(crate) struct EnvelopeCoder {
 
 impl Default for EnvelopeCoder {
     fn default() -> Self {
-        Self {
-            histories: [None; 2],
-            first_channel: [[0; 3]; MAX_BANDS],
-            first_channel_count: 0,
-        }
+        Self { histories: [None; 2], first_channel: [[0; 3]; MAX_BANDS], first_channel_count: 0 }
     }
 }
 
@@ -142,10 +133,7 @@ impl EnvelopeCoder {
             surprise: [0; MAX_BANDS],
         };
         let before = self.histories[channel].unwrap_or(blank);
-        let after = self.histories[channel].insert(History {
-            bandwidth,
-            ..before
-        });
+        let after = self.histories[channel].insert(History { bandwidth, ..before });
         let recall = |levels: &Levels, band: &Band| {
             if band.grid().end <= before.known {
                 mean(levels, band)
@@ -154,29 +142,17 @@ impl EnvelopeCoder {
             }
         };
 
-        let mut envelope = Envelope {
-            count: bands.len(),
-            ..Envelope::SILENT
-        };
+        let mut envelope = Envelope { count: bands.len(), ..Envelope::SILENT };
         // The two bands below: level, past level and size of error. Nearest first.
-        let start = layout
-            .bands
-            .first()
-            .map_or(0, |band| recall(&before.last, band));
+        let start = layout.bands.first().map_or(0, |band| recall(&before.last, band));
         let (mut below, mut past_below, mut error_below) = ([start; 2], [start; 2], [64; 2]);
         let (mut usual_below, mut other_below) = (start, [0; 3]);
         for (index, band) in bands.iter().enumerate() {
             let has_past = band.grid().end <= before.known;
             let has_other = channel == 1 && index < self.first_channel_count;
             let (past, usual) = (recall(&before.last, band), recall(&before.usual, band));
-            let past_above = bands
-                .get(index + 1)
-                .map_or(past, |above| recall(&before.last, above));
-            let other = if has_other {
-                self.first_channel[index].map(i32::from)
-            } else {
-                [0; 3]
-            };
+            let past_above = bands.get(index + 1).map_or(past, |above| recall(&before.last, above));
+            let other = if has_other { self.first_channel[index].map(i32::from) } else { [0; 3] };
             if index == 0 {
                 other_below[0] = other[0];
             }
@@ -194,39 +170,21 @@ impl EnvelopeCoder {
                 below[1] - past_below[1],
                 usual - past,
                 usual_below - past_below[0],
-                if has_other {
-                    other[0] - other_below[0]
-                } else {
-                    0
-                },
+                if has_other { other[0] - other_below[0] } else { 0 },
                 other[1],
                 if has_other { other_below[1] } else { 0 },
             ];
             let predicted = (below[0] + PREDICTION.predict(row, &features)).clamp(SILENT, LOUDEST);
-            let past_error = if has_past {
-                mean(&before.surprise, band)
-            } else {
-                0
-            };
-            let signs = [
-                256,
-                error_below[0],
-                error_below[1],
-                past_error,
-                other[2],
-                (past - usual).abs(),
-            ];
+            let past_error = if has_past { mean(&before.surprise, band) } else { 0 };
+            let signs =
+                [256, error_below[0], error_below[1], past_error, other[2], (past - usual).abs()];
             let step = i32::from(band.level_step);
             let expected_q4 = (SURPRISE.predict(row, &signs).max(0) << 4) / step;
 
             let residual = code_residual(
                 coder,
                 expected_q4,
-                if C::WRITES {
-                    choose(index, predicted)
-                } else {
-                    0
-                },
+                if C::WRITES { choose(index, predicted) } else { 0 },
             );
             let level = (predicted + residual * step).clamp(SILENT, LOUDEST);
             let error = (level - predicted).abs();
@@ -253,11 +211,8 @@ impl EnvelopeCoder {
             if channel == 0 {
                 self.first_channel[index] = [level, level - past, error].map(|value| value as i16);
             }
-            (below, past_below, error_below) = (
-                [level, below[0]],
-                [past, past_below[0]],
-                [error, error_below[0]],
-            );
+            (below, past_below, error_below) =
+                ([level, below[0]], [past, past_below[0]], [error, error_below[0]]);
             (usual_below, other_below) = (usual, other);
         }
         if channel == 0 {
@@ -272,11 +227,7 @@ impl EnvelopeCoder {
             (None, Some(first)) => (1, first.bandwidth),
             (None, None) => (0, 0),
         };
-        let change = coder.symbol(
-            &BANDWIDTH,
-            row,
-            (bandwidth.wrapping_sub(reference) % 16).into(),
-        );
+        let change = coder.symbol(&BANDWIDTH, row, (bandwidth.wrapping_sub(reference) % 16).into());
         (reference + change as u8) % 16
     }
 }
@@ -285,11 +236,7 @@ impl EnvelopeCoder {
 fn code_residual(coder: &mut impl Coder, expected_q4: i32, residual: i32) -> i32 {
     let row = ((log2_q8(expected_q4 as u64 + 1) * 3) >> 8).min(RESIDUAL.rows.len() as i32 - 1);
     let excess = residual.abs() - MAX_PLAIN_RESIDUAL - 1;
-    let symbol = if excess < 0 {
-        (residual + MAX_PLAIN_RESIDUAL) as usize
-    } else {
-        ESCAPE
-    };
+    let symbol = if excess < 0 { (residual + MAX_PLAIN_RESIDUAL) as usize } else { ESCAPE };
     match coder.symbol(&RESIDUAL, row as usize, symbol) {
         ESCAPE => {
             let negative = coder.bits((residual < 0).into(), 1) == 1;

@@ -95,18 +95,10 @@ impl Layout {
             let position = log2_q8(centre_hz as u64 + 230);
             let level_step = at(&tuning::LEVEL_STEP)
                 + (((log2_width_q8 - (4 << 8)) * tuning::LEVEL_STEP_PER_WIDTH) >> 8)
-                + if low_delay {
-                    tuning::LEVEL_STEP_AT_LOW_DELAY
-                } else {
-                    0
-                };
+                + if low_delay { tuning::LEVEL_STEP_AT_LOW_DELAY } else { 0 };
             let step_at_typical = at(&tuning::STEP_AT_TYPICAL)
                 + ((halvings_q8 * at(&tuning::STEP_PER_HALVING)) >> 8)
-                + if low_delay {
-                    at(&tuning::STEP_AT_LOW_DELAY)
-                } else {
-                    0
-                };
+                + if low_delay { at(&tuning::STEP_AT_LOW_DELAY) } else { 0 };
             bands.push(Band {
                 start: start as u16,
                 end: end as u16,
@@ -138,29 +130,20 @@ fn band_end(start: usize, len: usize, sample_rate: usize, low_delay: bool) -> us
     let start_hz = (start as u64 * sample_rate as u64 / (2 * len as u64)) as usize;
     let audible = aligned(bins_q8(HEARING_LIMIT_HZ)).min(len);
     let (width_hz, limit) = if start < audible {
-        (
-            interpolate(&tuning::BAND_WIDTH_HZ, start_hz as i32) as usize,
-            audible,
-        )
+        (interpolate(&tuning::BAND_WIDTH_HZ, start_hz as i32) as usize, audible)
     } else {
         (start_hz / 3, len)
     };
     let extra_q8 = tuning::BAND_EXTRA_BINS_Q8[usize::from(low_delay)] as usize;
     let width = aligned(bins_q8(width_hz) + extra_q8).max(BIN_ALIGNMENT);
     // Less than half a band before the limit joins this one.
-    if start + width + width / 2 > limit {
-        limit
-    } else {
-        start + width
-    }
+    if start + width + width / 2 > limit { limit } else { start + width }
 }
 
 /// A curve's value at a frequency: straight between the knots, and level beyond them.
 pub(crate) fn interpolate(curve: &[i32; 11], hz: i32) -> i32 {
     let knots = &tuning::KNOTS_HZ;
-    let upper = knots
-        .partition_point(|&knot| knot < hz)
-        .clamp(1, knots.len() - 1);
+    let upper = knots.partition_point(|&knot| knot < hz).clamp(1, knots.len() - 1);
     let (low, high) = (knots[upper - 1], knots[upper]);
     curve[upper - 1]
         + (curve[upper] - curve[upper - 1]) * (hz.clamp(low, high) - low) / (high - low)

@@ -21,9 +21,7 @@ impl Noise {
     /// The seed comes from the packet, so a decoder that starts anywhere makes the same noise.
     pub fn new(packet: &[u8]) -> Self {
         let mix = |seed: u32, &byte: &u8| seed.wrapping_mul(0x0100_0193).wrapping_add(byte.into());
-        Self {
-            counter: packet.iter().take(16).fold(packet.len() as u32, mix),
-        }
+        Self { counter: packet.iter().take(16).fold(packet.len() as u32, mix) }
     }
 
     /// Gives each zero the magnitude `size`.
@@ -34,11 +32,7 @@ impl Noise {
         for value in values {
             counter = counter.wrapping_add(STRIDE);
             let sign = (counter ^ counter >> 15).wrapping_mul(0x2c1b_3c6d) as i32 >> 31;
-            *value = if *value == 0 {
-                (size ^ sign) - sign
-            } else {
-                *value
-            };
+            *value = if *value == 0 { (size ^ sign) - sign } else { *value };
         }
         self.counter = counter;
     }
@@ -105,10 +99,7 @@ mod tests {
 
     #[test]
     fn an_empty_band_is_filled_to_its_level() {
-        let band = *Layout::for_lengths(&[512], 48_000, false)[0]
-            .bands
-            .last()
-            .unwrap();
+        let band = *Layout::for_lengths(&[512], 48_000, false)[0].bands.last().unwrap();
         let (mut values, mut spectrum) = (vec![0; band.bins().len()], [0; 512]);
         reconstruct::<Fixed>(
             &band,

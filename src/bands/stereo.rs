@@ -37,10 +37,7 @@ pub(super) const DIRECTION_LEVELS: [[i32; 2]; ANGLES] = {
     let mut table = [[0; 2]; ANGLES];
     let mut angle = 0;
     while angle < ANGLES {
-        table[angle] = [
-            level(DIRECTIONS_Q31[angle][0]),
-            level(DIRECTIONS_Q31[angle][1]),
-        ];
+        table[angle] = [level(DIRECTIONS_Q31[angle][0]), level(DIRECTIONS_Q31[angle][1])];
         angle += 1;
     }
     table
@@ -68,10 +65,8 @@ fn turn<A: Kernels>(
     second: &mut [A::Sample],
 ) {
     for (x, y) in first.iter_mut().zip(second) {
-        (*x, *y) = (
-            A::add(A::mul(*x, cos), A::mul(*y, sin)),
-            A::sub(A::mul(*y, cos), A::mul(*x, sin)),
-        );
+        (*x, *y) =
+            (A::add(A::mul(*x, cos), A::mul(*y, sin)), A::sub(A::mul(*y, cos), A::mul(*x, sin)));
     }
 }
 
@@ -107,11 +102,7 @@ impl Neighbours {
     pub fn cost_q8(&self, angle: u8) -> i32 {
         let symbol = self.symbol(angle);
         ANGLE.cost_q8(self.row, symbol)
-            + if symbol > AS_BELOW {
-                (ANGLE_BITS as i32) << 8
-            } else {
-                0
-            }
+            + if symbol > AS_BELOW { (ANGLE_BITS as i32) << 8 } else { 0 }
     }
 }
 
@@ -138,17 +129,11 @@ impl AngleHistory {
         let (mut below, mut changed_below) = (remembered[0], false);
         for (index, band) in bands.iter().enumerate() {
             let grid = band.grid();
-            let past = self
-                .past
-                .as_ref()
-                .map_or(below, |past| past[(grid.start + grid.end - 1) / 2]);
+            let past =
+                self.past.as_ref().map_or(below, |past| past[(grid.start + grid.end - 1) / 2]);
             // Rows tell whether there is a past, whether it agrees with the band below, whether
             // that band changed, and which third of the spectrum this is.
-            let agreement = if self.past.is_none() {
-                0
-            } else {
-                1 + usize::from(past == below)
-            };
+            let agreement = if self.past.is_none() { 0 } else { 1 + usize::from(past == below) };
             let region = usize::from(band.centre_hz > 1000) + usize::from(band.centre_hz > 5000);
             let row = (agreement * 2 + usize::from(changed_below)) * 3 + region;
             below = decide(index, Neighbours { past, below, row });
@@ -165,11 +150,7 @@ impl AngleHistory {
     /// Writes `wanted`, or reads angles.
     pub fn code<C: Coder>(&mut self, coder: &mut C, bands: &[Band], wanted: &Angles) -> Angles {
         self.advance(bands, |index, neighbours| {
-            let symbol = if C::WRITES {
-                neighbours.symbol(wanted[index])
-            } else {
-                0
-            };
+            let symbol = if C::WRITES { neighbours.symbol(wanted[index]) } else { 0 };
             match coder.symbol(&ANGLE, neighbours.row, symbol) {
                 offset @ ..AS_BELOW => {
                     (neighbours.past + offset as u8).wrapping_sub(MAX_OFFSET) % ANGLES as u8

@@ -2,9 +2,8 @@
 //!
 //! Levels and factors are Q8. An array of 11 is a curve with a value at each of [`KNOTS_HZ`].
 
-pub(crate) const KNOTS_HZ: [i32; 11] = [
-    50, 150, 350, 700, 1400, 2800, 5000, 8000, 12000, 16000, 20000,
-];
+pub(crate) const KNOTS_HZ: [i32; 11] =
+    [50, 150, 350, 700, 1400, 2800, 5000, 8000, 12000, 16000, 20000];
 
 // Windows and bands.
 
@@ -19,9 +18,8 @@ pub(crate) const BAND_EXTRA_BINS_Q8: [i32; 2] = [850, 1100];
 // Energies.
 
 /// A common spectrum of music: the prediction when nothing is known, and allocation's pivot.
-pub(crate) const TYPICAL_LEVEL: [i32; 11] = [
-    -768, -640, -768, -1024, -1331, -1664, -1971, -2253, -2560, -2944, -3584,
-];
+pub(crate) const TYPICAL_LEVEL: [i32; 11] =
+    [-768, -640, -768, -1024, -1331, -1664, -1971, -2253, -2560, -2944, -3584];
 /// The step of a 16-bin band's level. Finer steps help noise fill and cost side information.
 pub(crate) const LEVEL_STEP: [i32; 11] = [160, 160, 160, 155, 140, 128, 120, 114, 116, 136, 160];
 /// The level step's change for each doubling of the bins: narrow bands fluctuate more by chance.
@@ -32,15 +30,13 @@ pub(crate) const LEVEL_STEP_AT_LOW_DELAY: i32 = 40;
 // Allocation.
 
 /// The quantizer's step for a band at the typical level.
-pub(crate) const STEP_AT_TYPICAL: [i32; 11] = [
-    -1312, -1252, -1308, -1441, -1577, -1646, -1831, -1942, -2038, -2168, -2483,
-];
+pub(crate) const STEP_AT_TYPICAL: [i32; 11] =
+    [-1312, -1252, -1308, -1441, -1577, -1646, -1831, -1942, -2038, -2168, -2483];
 /// How far the step follows the band's level: 0 gives white noise, and 256 a constant SNR.
 pub(crate) const STEP_SLOPE: [i32; 11] = [176, 178, 180, 180, 186, 200, 204, 204, 202, 202, 202];
 /// The smallest step, which stands for the threshold in quiet.
-pub(crate) const STEP_IN_QUIET: [i32; 11] = [
-    -2750, -3150, -3300, -3350, -3400, -3450, -3350, -3200, -3100, -2650, -2100,
-];
+pub(crate) const STEP_IN_QUIET: [i32; 11] =
+    [-2750, -3150, -3300, -3350, -3400, -3450, -3350, -3200, -3100, -2650, -2100];
 /// The step's change for each halving of the block, from 85 ms.
 pub(crate) const STEP_PER_HALVING: [i32; 11] = [15, 15, 18, 26, 34, 40, 44, 42, 34, 30, 24];
 /// Added to the step in low-delay streams, whose short overlaps let loud bands leak.

@@ -49,9 +49,7 @@ impl ShapeCoder for Spy {
         values: &mut [i32],
         reader: &mut PacketReader,
     ) -> Result<(), Corrupt> {
-        self.0
-            .decode(shapes, values, reader)
-            .inspect(|()| log(shapes, values))
+        self.0.decode(shapes, values, reader).inspect(|()| log(shapes, values))
     }
 }
 
@@ -64,13 +62,7 @@ fn restless_signal(random: &mut Random, len: usize) -> Vec<i32> {
         samples.extend((0..stretch).map(|n| match kind {
             0 => 0,
             1 => random.next() as i32 >> shift,
-            _ => {
-                (if n / period % 2 == 0 {
-                    i32::MAX
-                } else {
-                    i32::MIN
-                }) >> shift
-            }
+            _ => (if n / period % 2 == 0 { i32::MAX } else { i32::MIN }) >> shift,
         }));
     }
     samples
@@ -78,14 +70,11 @@ fn restless_signal(random: &mut Random, len: usize) -> Vec<i32> {
 
 fn agree(random: &mut Random, info: &StreamInfo) {
     const FRAMES: usize = 8;
-    let (mut encoder, mut decoder) = (
-        Encoder::<Fixed>::new(info, Effort::Default),
-        Decoder::<Fixed>::new(info),
-    );
+    let (mut encoder, mut decoder) =
+        (Encoder::<Fixed>::new(info, Effort::Default), Decoder::<Fixed>::new(info));
     let channels = 0..info.format().channels();
-    let planes: Vec<_> = channels
-        .map(|_| restless_signal(random, (FRAMES + 2) * info.frame_len()))
-        .collect();
+    let planes: Vec<_> =
+        channels.map(|_| restless_signal(random, (FRAMES + 2) * info.frame_len())).collect();
     let (mut output, mut frame) = (planes.clone(), encoder.new_frame());
     let mut partitions: Vec<Vec<Partition>> = Vec::new();
     for element in (0..frame.elements.len()).filter(|_| !info.is_low_delay()) {
@@ -106,24 +95,12 @@ fn agree(random: &mut Random, info: &StreamInfo) {
             let rest = |plane: &Vec<_>| plane[index * info.frame_len()..].to_vec();
             encoder.choose_frame_blocks(&planes.iter().map(rest).collect::<Vec<_>>(), &mut frame);
         }
-        encoder.analyse(
-            &planes,
-            index * info.frame_len(),
-            &mut frame,
-            &mut Demand::default(),
-        );
+        encoder.analyse(&planes, index * info.frame_len(), &mut frame, &mut Demand::default());
         let coarseness = FINEST + random.below(250) as i32 * COARSENESS_UNIT;
         let len = encoder.pack(&frame, coarseness, &mut packet, 1).div_ceil(8);
         let written = std::mem::take(&mut *LOG.lock().unwrap());
-        assert_eq!(
-            decoder.decode(&packet[..len], &mut output),
-            Ok(()),
-            "{info:?}"
-        );
-        assert!(
-            written == std::mem::take(&mut *LOG.lock().unwrap()),
-            "frame {index} of {info:?}"
-        );
+        assert_eq!(decoder.decode(&packet[..len], &mut output), Ok(()), "{info:?}");
+        assert!(written == std::mem::take(&mut *LOG.lock().unwrap()), "frame {index} of {info:?}");
     }
 }
 
@@ -134,12 +111,9 @@ fn the_decoder_reads_the_symbols_that_the_encoder_wrote() {
         *WATCHED.lock().unwrap() = back_end;
         let mut settings = Settings::new(back_end);
         settings.back_end.build = spy;
-        for (sample_rate, channels, delay_us) in [
-            (48_000, 2, None),
-            (8000, 1, None),
-            (96_000, 1, None),
-            (44_100, 6, Some(7500)),
-        ] {
+        for (sample_rate, channels, delay_us) in
+            [(48_000, 2, None), (8000, 1, None), (96_000, 1, None), (44_100, 6, Some(7500))]
+        {
             settings.max_delay_us = delay_us;
             agree(
                 random,

@@ -24,23 +24,14 @@ impl Format {
         if !(8000..=192_000).contains(&sample_rate) {
             return Err(Error::SampleRate(sample_rate));
         }
-        let &channel_mask = MASKS
-            .get(channels.wrapping_sub(1))
-            .ok_or(Error::Channels(channels))?;
-        Ok(Self {
-            sample_rate,
-            channels: channels as u8,
-            channel_mask,
-        })
+        let &channel_mask = MASKS.get(channels.wrapping_sub(1)).ok_or(Error::Channels(channels))?;
+        Ok(Self { sample_rate, channels: channels as u8, channel_mask })
     }
 
     /// The same format with the loudspeakers of a WAV channel mask. Zero names none.
     #[must_use]
     pub fn with_channel_mask(self, channel_mask: u32) -> Self {
-        Self {
-            channel_mask,
-            ..self
-        }
+        Self { channel_mask, ..self }
     }
 
     /// Samples a second in each channel.

@@ -98,12 +98,8 @@ impl<A: Kernels> Decoder<A> {
             }
         };
         let resolution = code_resolution(&mut reader, Resolution::default(), previous)?;
-        let mut reading = Reading {
-            reader,
-            resolution,
-            noise: Noise::new(packet),
-            counted: reader.position(),
-        };
+        let mut reading =
+            Reading { reader, resolution, noise: Noise::new(packet), counted: reader.position() };
         for index in 0..self.predictors.len() {
             self.decode_element(index, &mut reading, planes)?;
         }
@@ -117,9 +113,7 @@ impl<A: Kernels> Decoder<A> {
         reading: &mut Reading,
         planes: &mut [Vec<A::Sample>],
     ) -> Result<(), Corrupt> {
-        let Predictors {
-            element, overlap, ..
-        } = self.predictors[index];
+        let Predictors { element, overlap, .. } = self.predictors[index];
         let partition = Partition::default().code(&mut reading.reader, &self.tiling, overlap)?;
         self.predictors[index].overlap = Some(partition.right_overlap());
         self.usage.blocks += reading.lap();
@@ -131,8 +125,7 @@ impl<A: Kernels> Decoder<A> {
             )?;
             let span = self.tiling.in_samples(span);
             for (spectrum, &channel) in self.spectra.iter_mut().zip(element.channels()) {
-                self.mdct
-                    .inverse(&mut spectrum[..span.len], span, &mut planes[channel]);
+                self.mdct.inverse(&mut spectrum[..span.len], span, &mut planes[channel]);
             }
         }
         Ok(())
@@ -153,9 +146,7 @@ impl<A: Kernels> Decoder<A> {
         let mut envelopes = [Envelope::SILENT; 2];
         for (channel, envelope) in envelopes[..channels].iter_mut().enumerate() {
             *envelope =
-                predictors
-                    .envelopes
-                    .code(&mut reading.reader, layout, channel, 0, |_, _| 0);
+                predictors.envelopes.code(&mut reading.reader, layout, channel, 0, |_, _| 0);
         }
         self.usage.energies += reading.lap();
         let bands = &layout.bands[..envelopes[0].count.max(envelopes[1].count)];
@@ -178,10 +169,7 @@ impl<A: Kernels> Decoder<A> {
             reading.reader.check()?;
             let mut end = 0;
             for (number, band) in bands[..envelope.count].iter().enumerate() {
-                let (level, step) = (
-                    envelope.levels[number].into(),
-                    steps[channel][number].into(),
-                );
+                let (level, step) = (envelope.levels[number].into(), steps[channel][number].into());
                 reconstruct::<A>(
                     band,
                     level,

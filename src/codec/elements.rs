@@ -48,14 +48,8 @@ impl Element {
     ///
     /// Two channels are always a pair. Channels that the mask does not name pair with the next.
     pub fn all(format: Format) -> Vec<Self> {
-        let (count, mask) = (
-            format.channels(),
-            if format.channels() > 2 {
-                format.channel_mask()
-            } else {
-                0
-            },
-        );
+        let (count, mask) =
+            (format.channels(), if format.channels() > 2 { format.channel_mask() } else { 0 });
         let channel_of = |bit: u32| {
             Some((mask & ((1 << bit) - 1)).count_ones() as usize)
                 .filter(|&channel| mask >> bit & 1 == 1 && channel < count)
@@ -90,13 +84,8 @@ mod tests {
     use super::*;
 
     fn layout(channels: usize, mask: u32) -> Vec<Vec<usize>> {
-        let format = Format::new(48_000, channels)
-            .unwrap()
-            .with_channel_mask(mask);
-        Element::all(format)
-            .iter()
-            .map(|element| element.channels().to_vec())
-            .collect()
+        let format = Format::new(48_000, channels).unwrap().with_channel_mask(mask);
+        Element::all(format).iter().map(|element| element.channels().to_vec()).collect()
     }
 
     #[test]

@@ -60,10 +60,8 @@ impl<A: Kernels> Encoder<A> {
             own.blocks.clear();
             for block in 0..own.partition.blocks().len() {
                 let (length, span) = own.partition.span(&self.tiling, block);
-                let mut spectra = own
-                    .spectra
-                    .each_mut()
-                    .map(|all| all.get_mut(span.bins()).unwrap_or_default());
+                let mut spectra =
+                    own.spectra.each_mut().map(|all| all.get_mut(span.bins()).unwrap_or_default());
                 let spectra = &mut spectra[..element.channels().len()];
                 if !own.is_transformed {
                     for (spectrum, &channel) in spectra.iter_mut().zip(element.channels()) {
@@ -116,10 +114,7 @@ impl<A: Kernels> Encoder<A> {
         min_len: usize,
     ) -> usize {
         let capacity = 8 * packet.len();
-        let resolution = Resolution {
-            coarseness,
-            quietness: frame.quietness,
-        };
+        let resolution = Resolution { coarseness, quietness: frame.quietness };
         let previous = self.previous.take().filter(|_| !self.stand_alone);
         if coarseness >= COARSEST || frame.is_silent() {
             // Zeros read as a silent frame.
@@ -131,17 +126,11 @@ impl<A: Kernels> Encoder<A> {
         }
         // Routines that both write and read fail only on reading, so their results are dropped.
         let mut writer = PacketWriter::new(packet);
-        let kind = if previous.is_some() {
-            Kind::Dependent
-        } else {
-            Kind::Independent
-        };
+        let kind = if previous.is_some() { Kind::Dependent } else { Kind::Independent };
         _ = kind.code(&mut writer, self.stand_alone);
         _ = code_resolution(&mut writer, resolution, previous);
         for (index, element) in frame.elements.iter().enumerate() {
-            let overlap = self.predictors[index]
-                .overlap
-                .replace(element.partition.right_overlap());
+            let overlap = self.predictors[index].overlap.replace(element.partition.right_overlap());
             _ = element.partition.code(&mut writer, &self.tiling, overlap);
             for block in 0..element.blocks.len() {
                 vectorized(
@@ -176,16 +165,10 @@ impl<A: Kernels> Encoder<A> {
             *bandwidth =
                 bandwidth::choose(&layout.bands, measured, resolution, headroom, *bandwidth);
             let residual = |band: usize, predicted| {
-                levels::residual(
-                    &layout.bands[band],
-                    measured[band].into(),
-                    predicted,
-                    resolution,
-                )
+                levels::residual(&layout.bands[band], measured[band].into(), predicted, resolution)
             };
-            envelopes[channel] = predictors
-                .envelopes
-                .code(writer, layout, channel, *bandwidth, residual);
+            envelopes[channel] =
+                predictors.envelopes.code(writer, layout, channel, *bandwidth, residual);
         }
         let bands = &layout.bands[..envelopes[0].count.max(envelopes[1].count)];
         if channels == 2 {
@@ -194,10 +177,8 @@ impl<A: Kernels> Encoder<A> {
         let steps = allocate(bands, &envelopes[..channels], &block.angles, resolution);
 
         for channel in 0..channels {
-            let (spectrum, values) = (
-                &frame.spectra[channel][span.bins()],
-                &mut self.values[..span.len],
-            );
+            let (spectrum, values) =
+                (&frame.spectra[channel][span.bins()], &mut self.values[..span.len]);
             let coded = CodedBands::select(layout, &envelopes[channel], &steps[channel]);
             for band in coded.numbers() {
                 let bins = bands[band].bins();
@@ -207,18 +188,14 @@ impl<A: Kernels> Encoder<A> {
                     &mut values[bins],
                 );
             }
-            predictors
-                .shapes
-                .encode(&coded.shapes(layout, length, channel), values, writer);
+            predictors.shapes.encode(&coded.shapes(layout, length, channel), values, writer);
         }
     }
 
     pub fn new(info: &StreamInfo, effort: Effort) -> Self {
         let tiling = info.tiling();
         let predictors = Predictors::all(info, &tiling, Some(effort));
-        let has_pairs = predictors
-            .iter()
-            .any(|predictors| predictors.element.is_pair());
+        let has_pairs = predictors.iter().any(|predictors| predictors.element.is_pair());
         Self {
             stand_alone: info.packets_stand_alone(),
             mdct: tiling.mdct(),
@@ -233,10 +210,7 @@ impl<A: Kernels> Encoder<A> {
     }
 
     pub fn new_frame(&self) -> Frame<A::Sample> {
-        Frame::new(
-            self.predictors.iter().map(|predictors| predictors.element),
-            &self.tiling,
-        )
+        Frame::new(self.predictors.iter().map(|predictors| predictors.element), &self.tiling)
     }
 
     /// Makes the next frame that is analysed, and the next that is packed, independent.

@@ -58,11 +58,8 @@ pub(super) struct CodedBands {
 impl CodedBands {
     #[inline(always)]
     pub fn select(layout: &Layout, envelope: &Envelope, steps: &Steps) -> Self {
-        let mut coded = Self {
-            bands: [CodedBand::default(); MAX_BANDS],
-            numbers: [0; MAX_BANDS],
-            count: 0,
-        };
+        let mut coded =
+            Self { bands: [CodedBand::default(); MAX_BANDS], numbers: [0; MAX_BANDS], count: 0 };
         for (number, band) in layout.bands[..envelope.count].iter().enumerate() {
             let (level, step) = (i32::from(envelope.levels[number]), i32::from(steps[number]));
             let bins = band.bins();
@@ -78,9 +75,7 @@ impl CodedBands {
     }
 
     pub fn numbers(&self) -> impl Iterator<Item = usize> {
-        self.numbers[..self.count]
-            .iter()
-            .map(|&number| number.into())
+        self.numbers[..self.count].iter().map(|&number| number.into())
     }
 
     pub fn shapes(&self, layout: &Layout, length: usize, channel: usize) -> Shapes<'_> {
@@ -101,10 +96,7 @@ pub(super) struct BlockAnalysis {
 }
 
 impl BlockAnalysis {
-    pub const SILENT: Self = Self {
-        angles: [0; MAX_BANDS],
-        levels: [Envelope::SILENT.levels; 2],
-    };
+    pub const SILENT: Self = Self { angles: [0; MAX_BANDS], levels: [Envelope::SILENT.levels; 2] };
 }
 
 /// One element of an analysed frame.
@@ -137,9 +129,6 @@ impl<S: Copy + Default> Frame<S> {
             is_transformed: false,
             blocks: Vec::with_capacity(1 << (tiling.lengths.len() - 1)),
         };
-        Self {
-            elements: elements.map(new).collect(),
-            quietness: 0,
-        }
+        Self { elements: elements.map(new).collect(), quietness: 0 }
     }
 }

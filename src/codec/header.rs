@@ -49,30 +49,20 @@ pub(crate) fn code_resolution(
     if let Some(previous) = previous {
         let change = (wanted.coarseness - previous.coarseness) / COARSENESS_UNIT;
         let is_near = change.abs() <= 7 && wanted.quietness == previous.quietness;
-        if let symbol @ ..ESCAPE = coder.symbol(
-            &RESOLUTION,
-            2,
-            if is_near {
-                (change + 7) as usize
-            } else {
-                ESCAPE
-            },
-        ) {
+        if let symbol @ ..ESCAPE =
+            coder.symbol(&RESOLUTION, 2, if is_near { (change + 7) as usize } else { ESCAPE })
+        {
             let coarseness = previous.coarseness + (symbol as i32 - 7) * COARSENESS_UNIT;
-            return Ok(Resolution {
-                coarseness: coarseness.clamp(FINEST, COARSEST),
-                ..previous
-            });
+            return Ok(Resolution { coarseness: coarseness.clamp(FINEST, COARSEST), ..previous });
         }
     }
     let units = ((wanted.coarseness - FINEST) / COARSENESS_UNIT) as u32;
     let units = (coder.symbol(&RESOLUTION, 0, units as usize >> 4) as i32) << 4
         | coder.bits(units & 15, 4) as i32;
     match coder.symbol(&RESOLUTION, 1, wanted.quietness as usize >> 8) as i32 {
-        octaves @ ..=MAX_QUIETNESS_OCTAVES => Ok(Resolution {
-            coarseness: FINEST + units * COARSENESS_UNIT,
-            quietness: octaves << 8,
-        }),
+        octaves @ ..=MAX_QUIETNESS_OCTAVES => {
+            Ok(Resolution { coarseness: FINEST + units * COARSENESS_UNIT, quietness: octaves << 8 })
+        }
         _ => Err(Corrupt),
     }
 }

@@ -25,11 +25,8 @@ impl<A: Arithmetic> PacketDecoder<A> {
     pub fn new(info: &StreamInfo) -> Self {
         let decoder = Decoder::new(info);
         let overlap = decoder.tiling.max_overlap();
-        let zeros = |len| {
-            (0..info.format().channels())
-                .map(|_| vec![A::Sample::default(); len])
-                .collect()
-        };
+        let zeros =
+            |len| (0..info.format().channels()).map(|_| vec![A::Sample::default(); len]).collect();
         let concealed = usize::from(info.is_low_delay()) * info.format().channels();
         Self {
             info: *info,
@@ -69,11 +66,8 @@ impl<A: Arithmetic> PacketDecoder<A> {
     pub fn conceal<P: Pcm>(&mut self, pcm: &mut [P]) -> Result<(), Error> {
         self.begin(pcm)?;
         self.decoder.reset();
-        for ((concealer, plane), tail) in self
-            .concealers
-            .iter()
-            .zip(&mut self.planes)
-            .zip(&self.tails)
+        for ((concealer, plane), tail) in
+            self.concealers.iter().zip(&mut self.planes).zip(&self.tails)
         {
             concealer.conceal::<A>(&self.decoder.mdct, tail.len(), plane);
             for (sample, &overlapping) in plane.iter_mut().zip(tail) {

@@ -43,13 +43,7 @@ impl<A: Arithmetic> PacketEncoder<A> {
     /// If a setting is out of range.
     pub fn new(format: Format, settings: &Settings) -> Result<Self, Error> {
         let max_delay_us = settings.max_delay_us.or(Some(DEFAULT_DELAY_US));
-        let info = StreamInfo::new(
-            format,
-            &Settings {
-                max_delay_us,
-                ..*settings
-            },
-        )?;
+        let info = StreamInfo::new(format, &Settings { max_delay_us, ..*settings })?;
         let target = Target::new(settings.rate, format, settings.cbr)?;
         let encoder = Encoder::new(&info, settings.effort);
         Ok(Self {
@@ -66,14 +60,7 @@ impl<A: Arithmetic> PacketEncoder<A> {
             calibration: Calibration::default(),
             reservoir: Reservoir::default(),
             frames: 0,
-            spare: vec![
-                0;
-                if settings.cbr {
-                    longest_constant_len(&info)
-                } else {
-                    0
-                }
-            ],
+            spare: vec![0; if settings.cbr { longest_constant_len(&info) } else { 0 }],
         })
     }
 
@@ -111,11 +98,7 @@ impl<A: Arithmetic> PacketEncoder<A> {
             return Err(Error::FrameLength(frame_len * self.planes.len()));
         }
         let budget_q8 = self.target.bits_per_frame_q8(&self.info, self.overhead_q8);
-        let least = if cbr {
-            super::rate::constant_len(budget_q8, &self.info)
-        } else {
-            1
-        };
+        let least = if cbr { super::rate::constant_len(budget_q8, &self.info) } else { 1 };
         if packet.len() < least {
             return Err(Error::PacketBuffer(least));
         }
@@ -140,21 +123,16 @@ impl<A: Arithmetic> PacketEncoder<A> {
     fn analyse<P: Pcm>(&mut self, pcm: &[P]) -> Demand {
         let frame_len = self.info.frame_len();
         let overlap = self.encoder.tiling.max_overlap();
-        self.planes
-            .iter_mut()
-            .for_each(|plane| plane.copy_within(frame_len.., 0));
+        self.planes.iter_mut().for_each(|plane| plane.copy_within(frame_len.., 0));
         vectorized(
             #[inline(always)]
             || deinterleave::<A, P>(pcm, &mut self.planes, overlap),
         );
-        self.frame.quietness = self
-            .loudness
-            .observe::<A>(self.planes.iter().map(|plane| &plane[overlap..]));
-        self.encoder
-            .choose_frame_blocks(&self.planes, &mut self.frame);
+        self.frame.quietness =
+            self.loudness.observe::<A>(self.planes.iter().map(|plane| &plane[overlap..]));
+        self.encoder.choose_frame_blocks(&self.planes, &mut self.frame);
         let mut demand = Demand::default();
-        self.encoder
-            .analyse(&self.planes, 0, &mut self.frame, &mut demand);
+        self.encoder.analyse(&self.planes, 0, &mut self.frame, &mut demand);
         demand
     }
 
@@ -167,19 +145,13 @@ impl<A: Arithmetic> PacketEncoder<A> {
         let coarseness = match self.target {
             Target::Coarseness(coarseness) => coarseness,
             Target::BitsPerSecond(_) => {
-                self.reservoir
-                    .choose(&self.calibration, demand, budget, horizon, allowance)
+                self.reservoir.choose(&self.calibration, demand, budget, horizon, allowance)
             }
         };
-        let len = pack_within(
-            &mut self.encoder,
-            &self.frame,
-            dithered(coarseness, self.frames),
-            packet,
-        );
+        let len =
+            pack_within(&mut self.encoder, &self.frame, dithered(coarseness, self.frames), packet);
         self.calibration.follow(demand, coarseness, 8 * len as u64);
-        self.reservoir
-            .record(demand, coarseness, budget, 8 * len as i64, horizon);
+        self.reservoir.record(demand, coarseness, budget, 8 * len as i64, horizon);
         len
     }
 }

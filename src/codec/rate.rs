@@ -37,9 +37,9 @@ impl Target {
             }
             Rate::BitsPerSecond(_) => Err(Error::Bitrate(format.channels())),
             Rate::QualityTenths(_) if cbr => Err(Error::CbrWithQuality),
-            Rate::QualityTenths(tenths @ ..=100) => Ok(Self::Coarseness(
-                QUALITY_0 - i32::from(tenths) * PER_QUALITY_TENTH,
-            )),
+            Rate::QualityTenths(tenths @ ..=100) => {
+                Ok(Self::Coarseness(QUALITY_0 - i32::from(tenths) * PER_QUALITY_TENTH))
+            }
             Rate::QualityTenths(_) => Err(Error::Quality),
         }
     }
@@ -106,11 +106,7 @@ impl Calibration {
         let (mut low, mut high) = (FINEST, COARSEST);
         while low < high {
             let middle = (low + high) >> 1;
-            if demand.bits(middle) <= allowed {
-                high = middle
-            } else {
-                low = middle + 1
-            }
+            if demand.bits(middle) <= allowed { high = middle } else { low = middle + 1 }
         }
         low
     }
@@ -128,20 +124,11 @@ pub(crate) struct Bracket {
 impl Bracket {
     /// A search among the multiples of `unit`, which is a power of two.
     pub fn new(unit: i32) -> Self {
-        Self {
-            too_fine: FINEST - unit,
-            enough: COARSEST,
-            unit,
-            trials: 0,
-        }
+        Self { too_fine: FINEST - unit, enough: COARSEST, unit, trials: 0 }
     }
 
     pub fn record(&mut self, coarseness: i32, too_many_bits: bool) {
-        *if too_many_bits {
-            &mut self.too_fine
-        } else {
-            &mut self.enough
-        } = coarseness;
+        *if too_many_bits { &mut self.too_fine } else { &mut self.enough } = coarseness;
         self.trials += 1;
     }
 
@@ -149,11 +136,7 @@ impl Bracket {
     /// chance, it keeps away from the ends, so that the search always narrows quickly.
     pub fn next(&self, guess: i32) -> Option<i32> {
         let width = (self.enough - self.too_fine) / self.unit;
-        let margin = if self.trials > 3 {
-            (width / 4).max(1)
-        } else {
-            1
-        } * self.unit;
+        let margin = if self.trials > 3 { (width / 4).max(1) } else { 1 } * self.unit;
         (width > 1).then(|| {
             ((guess + self.unit - 1) & -self.unit)
                 .clamp(self.too_fine + margin, self.enough - margin)
@@ -227,11 +210,7 @@ impl Reservoir {
         horizon: u64,
     ) {
         let debt = self.debt + bits - budget;
-        self.debt = if coarseness <= FINEST {
-            debt.max(self.debt.min(0))
-        } else {
-            debt
-        };
+        self.debt = if coarseness <= FINEST { debt.max(self.debt.min(0)) } else { debt };
         self.stretches += 1;
         self.coarseness = coarseness;
         let share_q8 = 256 / self.stretches.min(horizon.clamp(1, 64));

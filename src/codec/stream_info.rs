@@ -41,9 +41,8 @@ fn is_transform_length(len: usize) -> bool {
 fn low_delay_shape(delay: usize, sample_rate: u32) -> (usize, usize, usize) {
     let longest =
         (delay * super::tuning::FRAME_SHARE as usize / 256).min(sample_rate as usize / 23);
-    let frame_len = (8..=longest)
-        .rfind(|&len| len.is_multiple_of(8) && is_transform_length(len))
-        .unwrap_or(8);
+    let frame_len =
+        (8..=longest).rfind(|&len| len.is_multiple_of(8) && is_transform_length(len)).unwrap_or(8);
     let overlap = (delay - frame_len).min(frame_len / 2) & !1;
     let fits =
         |depth: &usize| frame_len >> depth >= overlap && frame_len.is_multiple_of(4 << depth);
@@ -64,10 +63,7 @@ impl StreamInfo {
             Some(..MIN_DELAY_US) => return Err(Error::Delay),
             Some(delay_us) => {
                 let delay = u64::from(delay_us.min(1_000_000)) * u64::from(sample_rate) / 1_000_000;
-                (
-                    FIXED_OVERLAP | STAND_ALONE,
-                    low_delay_shape(delay as usize, sample_rate),
-                )
+                (FIXED_OVERLAP | STAND_ALONE, low_delay_shape(delay as usize, sample_rate))
             }
             None => {
                 // The power of two that lasts nearest to 90 ms.
@@ -94,12 +90,7 @@ impl StreamInfo {
     pub fn to_bytes(&self) -> alloc::vec::Vec<u8> {
         [
             &Self::MAGIC[..],
-            &[
-                VERSION,
-                self.back_end.id,
-                self.format.channels() as u8,
-                self.depth,
-            ],
+            &[VERSION, self.back_end.id, self.format.channels() as u8, self.depth],
             &self.format.sample_rate().to_le_bytes(),
             &self.format.channel_mask().to_le_bytes(),
             &self.flags.to_le_bytes(),
@@ -140,19 +131,12 @@ impl StreamInfo {
             depth,
             group_frames: short(18),
         };
-        if info.is_consistent() {
-            Ok(info)
-        } else {
-            Err(Error::Header)
-        }
+        if info.is_consistent() { Ok(info) } else { Err(Error::Header) }
     }
 
     fn is_consistent(&self) -> bool {
-        let (frame_len, overlap, depth) = (
-            self.frame_len(),
-            usize::from(self.max_overlap),
-            usize::from(self.depth),
-        );
+        let (frame_len, overlap, depth) =
+            (self.frame_len(), usize::from(self.max_overlap), usize::from(self.depth));
         let blocks_fit = depth <= MAX_DEPTH
             && frame_len.is_multiple_of(1 << depth)
             && is_transform_length(frame_len >> depth);
@@ -225,9 +209,7 @@ impl StreamInfo {
         if samples == 0 {
             0
         } else {
-            samples
-                .saturating_add(self.pre_skip() as u64)
-                .div_ceil(self.frame_len.into())
+            samples.saturating_add(self.pre_skip() as u64).div_ceil(self.frame_len.into())
         }
     }
 
@@ -237,12 +219,7 @@ impl StreamInfo {
 
     pub(crate) fn tiling(&self) -> Tiling {
         let fixed_overlap = self.is_low_delay().then_some(self.max_overlap.into());
-        Tiling::new(
-            self.format.sample_rate(),
-            self.frame_len(),
-            self.depth.into(),
-            fixed_overlap,
-        )
+        Tiling::new(self.format.sample_rate(), self.frame_len(), self.depth.into(), fixed_overlap)
     }
 }
 
@@ -251,27 +228,16 @@ mod tests {
     use super::*;
 
     fn info(sample_rate: u32, channels: usize, max_delay_us: Option<u32>) -> StreamInfo {
-        let settings = Settings {
-            max_delay_us,
-            ..Settings::default()
-        };
+        let settings = Settings { max_delay_us, ..Settings::default() };
         StreamInfo::new(Format::new(sample_rate, channels).unwrap(), &settings).unwrap()
     }
 
     #[test]
     fn every_header_reads_back_and_keeps_its_delay_bound() {
-        for sample_rate in (8000..=192_000)
-            .step_by(1025)
-            .chain([44_100, 48_000, 192_000])
-        {
-            for delay_us in [
-                None,
-                Some(5000),
-                Some(7500),
-                Some(12_345),
-                Some(40_000),
-                Some(u32::MAX),
-            ] {
+        for sample_rate in (8000..=192_000).step_by(1025).chain([44_100, 48_000, 192_000]) {
+            for delay_us in
+                [None, Some(5000), Some(7500), Some(12_345), Some(40_000), Some(u32::MAX)]
+            {
                 for info in [1, 8].map(|channels| info(sample_rate, channels, delay_us)) {
                     assert_eq!(StreamInfo::from_bytes(&info.to_bytes()), Ok(info));
                     let actual_us =
@@ -300,12 +266,7 @@ mod tests {
             let mut bytes = info(48_000, 2, Some(12_500)).to_bytes();
             bytes[at] = byte;
             if let Ok(info) = StreamInfo::from_bytes(&bytes) {
-                assert!(
-                    info.tiling()
-                        .layouts
-                        .iter()
-                        .all(|layout| !layout.bands.is_empty())
-                );
+                assert!(info.tiling().layouts.iter().all(|layout| !layout.bands.is_empty()));
             }
         }
     }

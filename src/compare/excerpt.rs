@@ -18,10 +18,8 @@ impl Excerpt {
         let format = reader.format();
         let (rate, channels) = (f64::from(format.sample_rate()), format.channels());
         let index = |seconds: f64| ((seconds * rate).round() as usize).saturating_mul(channels);
-        let (first, end) = (
-            index(self.start),
-            index(self.start + self.duration.unwrap_or(f64::INFINITY)),
-        );
+        let (first, end) =
+            (index(self.start), index(self.start + self.duration.unwrap_or(f64::INFINITY)));
         if first >= end {
             return Err(Error::Invalid("the part asked for is empty".into()));
         }
@@ -38,10 +36,7 @@ impl Excerpt {
         let cause = if passed == 0 {
             "there is no audio in this file".into()
         } else if samples.is_empty() {
-            format!(
-                "the file is only {:.2} s long",
-                (passed / channels) as f64 / rate
-            )
+            format!("the file is only {:.2} s long", (passed / channels) as f64 / rate)
         } else if samples.iter().any(|sample| !sample.is_finite()) {
             "some samples are not finite numbers".into()
         } else {

@@ -32,14 +32,9 @@ pub(super) fn curves(
     svg.horizontal_axis(&across, TOP..bottom, "Real bit rate in kb/s");
     svg.vertical_axis(&up, LEFT..right, title);
 
-    let families = BackEnd::all()
-        .chunk_by(|a, b| a.quantizer() == b.quantizer())
-        .enumerate();
+    let families = BackEnd::all().chunk_by(|a, b| a.quantizer() == b.quantizer()).enumerate();
     let styled = families.flat_map(|(colour, family)| {
-        family
-            .iter()
-            .enumerate()
-            .map(move |(dash, pair)| (colour, dash, pair))
+        family.iter().enumerate().map(move |(dash, pair)| (colour, dash, pair))
     });
     for (row, (colour, dash, back_end)) in styled.enumerate() {
         let name = back_end.to_string();
@@ -47,25 +42,14 @@ pub(super) fn curves(
         let points: Vec<_> = own
             .filter_map(|result| Some((across.place(result.kbps), up.place(metric(result)?))))
             .collect();
-        let (line, y) = (
-            format!("curve dash-{}", dash % DASHES),
-            TOP + ROW_HEIGHT * (row as f64 + 0.5),
-        );
-        svg.group(
-            &format!("series colour-{}", colour % COLOURS),
-            &name,
-            |svg| {
-                svg.line(&line, &points);
-                points.iter().for_each(|&point| svg.dot("mark", point, 3.0));
-                svg.line(&line, &[(legend, y), (legend + LEGEND_LINE, y)]);
-                svg.text(
-                    "name",
-                    (legend + LEGEND_LINE + 8.0, y),
-                    Anchor::Start,
-                    &name,
-                );
-            },
-        );
+        let (line, y) =
+            (format!("curve dash-{}", dash % DASHES), TOP + ROW_HEIGHT * (row as f64 + 0.5));
+        svg.group(&format!("series colour-{}", colour % COLOURS), &name, |svg| {
+            svg.line(&line, &points);
+            points.iter().for_each(|&point| svg.dot("mark", point, 3.0));
+            svg.line(&line, &[(legend, y), (legend + LEGEND_LINE, y)]);
+            svg.text("name", (legend + LEGEND_LINE + 8.0, y), Anchor::Start, &name);
+        });
     }
     svg
 }
@@ -95,18 +79,11 @@ pub(super) fn bit_budget(results: &[Measurement]) -> Svg {
         let total: u64 = parts(&result.bits).iter().map(|(_, bits)| bits).sum();
         let mut before = 0.0;
         for (colour, (name, bits)) in parts(&result.bits).into_iter().enumerate() {
-            let (class, percent) = (
-                format!("colour-{colour}"),
-                100.0 * bits as f64 / total as f64,
-            );
-            let tooltip = format!(
-                "{name}: {percent:.1}%, {:.1} kb/s",
-                result.kbps * percent / 100.0
-            );
+            let (class, percent) = (format!("colour-{colour}"), 100.0 * bits as f64 / total as f64);
+            let tooltip =
+                format!("{name}: {percent:.1}%, {:.1} kb/s", result.kbps * percent / 100.0);
             let bar = axis.place(before)..axis.place(before + percent);
-            svg.group(&class, &tooltip, |svg| {
-                svg.rectangle("mark", bar, y - 8.0..y + 8.0)
-            });
+            svg.group(&class, &tooltip, |svg| svg.rectangle("mark", bar, y - 8.0..y + 8.0));
             before += percent;
             if row == 0 {
                 let x = NAME_WIDTH + LEGEND_PITCH * colour as f64;
@@ -122,11 +99,7 @@ pub(super) fn bit_budget(results: &[Measurement]) -> Svg {
 pub(super) fn spectrogram(description: &str, png: &[u8], seconds: f64, sample_rate: u32) -> Svg {
     let (right, bottom) = (PAGE_WIDTH / 2.0 - 10.0, TOP + 190.0);
     let mut svg = Svg::new(description, PAGE_WIDTH / 2.0, bottom + BOTTOM);
-    svg.horizontal_axis(
-        &Axis::new(0.0..seconds, LEFT..right),
-        TOP..bottom,
-        "Seconds",
-    );
+    svg.horizontal_axis(&Axis::new(0.0..seconds, LEFT..right), TOP..bottom, "Seconds");
     svg.vertical_axis(
         &Axis::new(0.0..f64::from(sample_rate) / 2000.0, bottom..TOP),
         LEFT..right,

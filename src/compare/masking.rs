@@ -36,35 +36,17 @@ impl Mask {
         let model = Model::new(f64::from(audio.format().sample_rate()));
         let frames = (samples.len() / channels).div_ceil(model.hop()) + 1;
         let threshold = |index| model.thresholds(&model.powers(samples, channels, index));
-        let thresholds = (0..frames * channels)
-            .into_par_iter()
-            .map(threshold)
-            .collect();
-        Self {
-            model,
-            channels,
-            thresholds,
-        }
+        let thresholds = (0..frames * channels).into_par_iter().map(threshold).collect();
+        Self { model, channels, thresholds }
     }
 
     /// The mean of error power over threshold, across bands, frames and channels, in dB.
     pub(super) fn noise_to_mask_db(&self, error: &[f32]) -> f64 {
         let frame_sum = |(index, thresholds): (usize, &Vec<f64>)| {
-            let noise = self
-                .model
-                .band_energies(&self.model.powers(error, self.channels, index));
-            noise
-                .iter()
-                .zip(thresholds)
-                .map(|(noise, threshold)| noise / threshold)
-                .sum::<f64>()
+            let noise = self.model.band_energies(&self.model.powers(error, self.channels, index));
+            noise.iter().zip(thresholds).map(|(noise, threshold)| noise / threshold).sum::<f64>()
         };
-        let sums: Vec<f64> = self
-            .thresholds
-            .par_iter()
-            .enumerate()
-            .map(frame_sum)
-            .collect();
+        let sums: Vec<f64> = self.thresholds.par_iter().enumerate().map(frame_sum).collect();
         decibels(sums.iter().sum::<f64>() / (sums.len() * self.model.bands.len()) as f64)
     }
 }
@@ -87,13 +69,11 @@ impl Model {
     fn new(sample_rate: f64) -> Self {
         let size = 1 << (FRAME_SECONDS * sample_rate).log2().round() as usize;
         let hertz = |bin: usize| bin as f64 * sample_rate / size as f64;
-        let audible: Vec<usize> = (1..size / 2)
-            .take_while(|&bin| hertz(bin) < HIGHEST_HZ)
-            .collect();
+        let audible: Vec<usize> =
+            (1..size / 2).take_while(|&bin| hertz(bin) < HIGHEST_HZ).collect();
         let number = |bin: usize| bark(hertz(bin)).floor();
-        let groups: Vec<&[usize]> = audible
-            .chunk_by(|&low, &high| number(low) == number(high))
-            .collect();
+        let groups: Vec<&[usize]> =
+            audible.chunk_by(|&low, &high| number(low) == number(high)).collect();
         let band = |bins: &&[usize]| {
             let weights = groups
                 .iter()
@@ -110,10 +90,7 @@ impl Model {
                 spread: weights.map(|weight| weight / total).collect(),
             }
         };
-        Self {
-            analyzer: Analyzer::new(size),
-            bands: groups.iter().map(band).collect(),
-        }
+        Self { analyzer: Analyzer::new(size), bands: groups.iter().map(band).collect() }
     }
 
     fn hop(&self) -> usize {
@@ -122,31 +99,19 @@ impl Model {
 
     /// The spectrum at `index`, which counts through the channels of each frame in turn.
     fn powers(&self, samples: &[f32], channels: usize, index: usize) -> Vec<f64> {
-        self.analyzer.powers(
-            samples,
-            channels,
-            index % channels,
-            index / channels * self.hop(),
-        )
+        self.analyzer.powers(samples, channels, index % channels, index / channels * self.hop())
     }
 
     fn band_energies(&self, powers: &[f64]) -> Vec<f64> {
-        self.bands
-            .iter()
-            .map(|band| powers[band.bins.clone()].iter().sum())
-            .collect()
+        self.bands.iter().map(|band| powers[band.bins.clone()].iter().sum()).collect()
     }
 
     fn thresholds(&self, powers: &[f64]) -> Vec<f64> {
         let energies = self.band_energies(powers);
         let tonality = tonality(&powers[1..self.bands.last().map_or(1, |band| band.bins.end)]);
         let threshold = |band: &Band| {
-            let spread: f64 = band
-                .spread
-                .iter()
-                .zip(&energies)
-                .map(|(share, energy)| share * energy)
-                .sum();
+            let spread: f64 =
+                band.spread.iter().zip(&energies).map(|(share, energy)| share * energy).sum();
             let offset_db =
                 tonality * (TONE_OFFSET_DB + band.bark) + (1.0 - tonality) * NOISE_OFFSET_DB;
             (spread * from_decibels(-offset_db)).max(band.quiet_threshold)
@@ -207,10 +172,7 @@ mod tests {
         let beside = |hertz| ratio(tone(1000.0, 0.5, LENGTH), &tone(hertz, 0.005, LENGTH));
         let [near, above, below, far] = [1030.0, 1370.0, 700.0, 6000.0].map(beside);
         assert!(near < 0.0 && far > 20.0, "{near} {far}");
-        assert!(
-            near < above && above + 5.0 < below,
-            "{near} {above} {below}"
-        );
+        assert!(near < above && above + 5.0 < below, "{near} {above} {below}");
     }
 
     #[test]
@@ -224,19 +186,11 @@ mod tests {
         let in_channel = |channel: usize, samples: Vec<f32>| -> Vec<f32> {
             samples
                 .into_iter()
-                .flat_map(|sample| {
-                    if channel == 0 {
-                        [sample, 0.0]
-                    } else {
-                        [0.0, sample]
-                    }
-                })
+                .flat_map(|sample| if channel == 0 { [sample, 0.0] } else { [0.0, sample] })
                 .collect()
         };
-        let mask = Mask::of(&Audio::new(
-            Format::new(48_000, 2).unwrap(),
-            in_channel(0, noise(1, LENGTH)),
-        ));
+        let mask =
+            Mask::of(&Audio::new(Format::new(48_000, 2).unwrap(), in_channel(0, noise(1, LENGTH))));
         let [same, other] = [0, 1]
             .map(|channel| mask.noise_to_mask_db(&in_channel(channel, tone(1000.0, 0.01, LENGTH))));
         assert!(same < 0.0 && other > 20.0, "{same} {other}");

@@ -57,15 +57,9 @@ pub(super) struct Bench<'a> {
 
 impl<'a> Bench<'a> {
     pub(super) fn new(audio: &'a Audio) -> Result<Self, Error> {
-        let one_thread = ThreadPoolBuilder::new()
-            .num_threads(1)
-            .build()
-            .map_err(io::Error::other)?;
-        Ok(Self {
-            audio,
-            mask: Mask::of(audio),
-            one_thread,
-        })
+        let one_thread =
+            ThreadPoolBuilder::new().num_threads(1).build().map_err(io::Error::other)?;
+        Ok(Self { audio, mask: Mask::of(audio), one_thread })
     }
 
     pub(super) fn measure(
@@ -79,10 +73,7 @@ impl<'a> Bench<'a> {
             self.timed(|| self.audio.encode(&settings(back_end, bits_per_second)))?;
         let (decoded, decode_speed) = self.timed(|| Audio::decode(&coded[..]))?;
         let mut error = decoded.into_samples();
-        error
-            .iter_mut()
-            .zip(original)
-            .for_each(|(decoded, original)| *decoded -= original);
+        error.iter_mut().zip(original).for_each(|(decoded, original)| *decoded -= original);
         let finite = |decibels: f64| decibels.is_finite().then(|| rounded(decibels));
         Ok(Measurement {
             quantizer: back_end.quantizer(),
@@ -106,19 +97,13 @@ impl<'a> Bench<'a> {
         self.one_thread.install(|| {
             let start = Instant::now();
             let result = work()?;
-            Ok((
-                result,
-                rounded(seconds(self.audio) / start.elapsed().as_secs_f64()),
-            ))
+            Ok((result, rounded(seconds(self.audio) / start.elapsed().as_secs_f64())))
         })
     }
 }
 
 fn energy(samples: &[f32]) -> f64 {
-    samples
-        .iter()
-        .map(|&sample| f64::from(sample).powi(2))
-        .sum()
+    samples.iter().map(|&sample| f64::from(sample).powi(2)).sum()
 }
 
 /// Decodes once more, packet by packet, since only a decoder knows which bits were what.
@@ -137,9 +122,7 @@ fn count_bits(file: &[u8]) -> Result<Bits, Error> {
     }
     let usage = decoder.bit_usage();
     // The range coder's count can pass a packet's end by a few bits, which the file does not hold.
-    let rest = usage
-        .total
-        .saturating_sub(usage.energies + usage.stereo + usage.blocks);
+    let rest = usage.total.saturating_sub(usage.energies + usage.stereo + usage.blocks);
     let shapes = usage.shapes.min(rest);
     Ok(Bits {
         shapes,

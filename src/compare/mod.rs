@@ -47,14 +47,7 @@ impl Comparison {
             100 * format.sample_rate().min(FULL_BAND_SAMPLE_RATE) / FULL_BAND_SAMPLE_RATE;
         // At least half: side information does not shrink with the band.
         let scale = |rate: &u32| rate / 100 * band_percent.max(50) * format.channels() as u32;
-        (if for_curves {
-            &CURVE_RATES[..]
-        } else {
-            &TABLE_RATES[..]
-        })
-        .iter()
-        .map(scale)
-        .collect()
+        (if for_curves { &CURVE_RATES[..] } else { &TABLE_RATES[..] }).iter().map(scale).collect()
     }
 
     /// Codes `audio` with every back end at each of `rates`, in bits a second and ascending, and
@@ -101,10 +94,7 @@ fn middle(count: usize) -> usize {
 
 /// The default settings of a back end, at a mean bit rate.
 pub(crate) fn settings(back_end: BackEnd, bits_per_second: u32) -> Settings {
-    Settings {
-        rate: Rate::BitsPerSecond(bits_per_second),
-        ..Settings::new(back_end)
-    }
+    Settings { rate: Rate::BitsPerSecond(bits_per_second), ..Settings::new(back_end) }
 }
 
 fn seconds(audio: &Audio) -> f64 {

@@ -36,18 +36,13 @@ pub(super) fn draw(samples: &[f32], channels: usize) -> Vec<u8> {
             centres.flat_map(|centre| (0..channels).map(move |channel| (centre, channel)))
         {
             let powers = analyzer.powers(samples, channels, channel, centre);
-            means
-                .iter_mut()
-                .zip(powers)
-                .for_each(|(mean, power)| *mean += power / count);
+            means.iter_mut().zip(powers).for_each(|(mean, power)| *mean += power / count);
         }
         means.map(colour_index)
     };
     let columns: Vec<[u8; ROWS]> = (0..COLUMNS).into_par_iter().map(column).collect();
-    let pixels: Vec<u8> = (0..ROWS)
-        .rev()
-        .flat_map(|row| columns.iter().map(move |column| column[row]))
-        .collect();
+    let pixels: Vec<u8> =
+        (0..ROWS).rev().flat_map(|row| columns.iter().map(move |column| column[row])).collect();
     png(&pixels, COLUMNS)
 }
 
@@ -63,10 +58,7 @@ fn colour_index(power: f64) -> u8 {
 
 fn colour(index: usize) -> [u8; 3] {
     let place = (index * (COLOUR_STOPS.len() - 1)) as f64 / (COLOURS - 1) as f64;
-    let (low, high) = (
-        COLOUR_STOPS[place.floor() as usize],
-        COLOUR_STOPS[place.ceil() as usize],
-    );
+    let (low, high) = (COLOUR_STOPS[place.floor() as usize], COLOUR_STOPS[place.ceil() as usize]);
     std::array::from_fn(|part| (low[part] + place.fract() * (high[part] - low[part])) as u8)
 }
 
@@ -75,9 +67,7 @@ fn png(pixels: &[u8], width: usize) -> Vec<u8> {
     let mut encoder = png::Encoder::new(&mut file, width as u32, (pixels.len() / width) as u32);
     encoder.set_color(png::ColorType::Indexed);
     encoder.set_palette((0..COLOURS).flat_map(colour).collect::<Vec<u8>>());
-    let written = encoder
-        .write_header()
-        .and_then(|mut writer| writer.write_image_data(pixels));
+    let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(pixels));
     written.expect("the pixels fill the picture, and memory can be written");
     file
 }
@@ -99,11 +89,7 @@ mod tests {
         let pixel =
             |column: usize, bin: usize| usize::from(pixels[(ROWS - 1 - bin) * COLUMNS + column]);
         assert_eq!(
-            [
-                pixel(400, ROWS / 4),
-                pixel(100, ROWS / 4),
-                pixel(400, ROWS / 2)
-            ],
+            [pixel(400, ROWS / 4), pixel(100, ROWS / 4), pixel(400, ROWS / 2)],
             [COLOURS - 1, 0, 0]
         );
     }

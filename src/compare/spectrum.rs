@@ -16,13 +16,9 @@ impl Analyzer {
     pub(super) fn new(size: usize) -> Self {
         // Half of the spectrum holds size²·3/32 of a unit sine under a Hann window.
         let scale = (32.0f32 / 3.0).sqrt() / size as f32;
-        let window = (0..size)
-            .map(|n| scale * (PI * n as f32 / size as f32).sin().powi(2))
-            .collect();
-        Self {
-            window,
-            fft: FftPlanner::new().plan_fft_forward(size),
-        }
+        let window =
+            (0..size).map(|n| scale * (PI * n as f32 / size as f32).sin().powi(2)).collect();
+        Self { window, fft: FftPlanner::new().plan_fft_forward(size) }
     }
 
     pub(super) fn size(&self) -> usize {

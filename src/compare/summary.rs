@@ -58,17 +58,12 @@ impl Comparison {
     }
 
     fn by_rate(&self) -> Vec<&[Measurement]> {
-        self.results
-            .chunk_by(|a, b| a.target_kbps == b.target_kbps)
-            .collect()
+        self.results.chunk_by(|a, b| a.target_kbps == b.target_kbps).collect()
     }
 
     fn add_tables(&self, report: &mut Report) {
         for results in self.by_rate() {
-            report.push(Block::Heading(format!(
-                "Asked for {} kb/s",
-                results[0].target_kbps
-            )));
+            report.push(Block::Heading(format!("Asked for {} kb/s", results[0].target_kbps)));
             report.push(Block::Table(table(results)));
         }
         report.push(Block::Note(METHOD.into()));
@@ -97,10 +92,7 @@ impl Comparison {
 }
 
 fn table(results: &[Measurement]) -> Table {
-    let mut table = Table::new(
-        &["Back end"],
-        &["kb/s", "SNR dB", "NMR dB", "Encode", "Decode"],
-    );
+    let mut table = Table::new(&["Back end"], &["kb/s", "SNR dB", "NMR dB", "Encode", "Decode"]);
     let decibels = |value: Option<f64>| value.map_or("-".into(), |value| format!("{value:.2}"));
     for result in results {
         table.push([

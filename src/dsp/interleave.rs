@@ -9,10 +9,7 @@ use super::arithmetic::{Kernels, Pcm};
 pub(crate) fn interleave<A: Kernels, P: Pcm>(planes: &[Vec<A::Sample>], pcm: &mut [P]) {
     // With the stride known, the common cases vectorize.
     match planes {
-        [mono] => pcm
-            .iter_mut()
-            .zip(mono)
-            .for_each(|(out, &sample)| *out = A::export(sample)),
+        [mono] => pcm.iter_mut().zip(mono).for_each(|(out, &sample)| *out = A::export(sample)),
         [left, right] => {
             for (out, (&left, &right)) in
                 pcm.as_chunks_mut().0.iter_mut().zip(left.iter().zip(right))
@@ -38,15 +35,12 @@ pub(crate) fn deinterleave<A: Kernels, P: Pcm>(
     at: usize,
 ) {
     match planes {
-        [mono] => mono[at..]
-            .iter_mut()
-            .zip(pcm)
-            .for_each(|(sample, &pcm)| *sample = A::import(pcm)),
+        [mono] => {
+            mono[at..].iter_mut().zip(pcm).for_each(|(sample, &pcm)| *sample = A::import(pcm))
+        }
         [left, right] => {
-            for ((left, right), pcm) in left[at..]
-                .iter_mut()
-                .zip(&mut right[at..])
-                .zip(pcm.as_chunks::<2>().0)
+            for ((left, right), pcm) in
+                left[at..].iter_mut().zip(&mut right[at..]).zip(pcm.as_chunks::<2>().0)
             {
                 (*left, *right) = (A::import(pcm[0]), A::import(pcm[1]));
             }

@@ -122,11 +122,7 @@ pub const fn exp2_q8(log2_q8: i32) -> u32 {
 pub const fn sine_q31(turn_q32: u32) -> i32 {
     const PI_Q29: i64 = (PI_Q60 >> 31) as i64;
     let half_turn = turn_q32 % (1 << 31);
-    let quarter_turn = if half_turn < 1 << 30 {
-        half_turn
-    } else {
-        (1 << 31) - half_turn
-    };
+    let quarter_turn = if half_turn < 1 << 30 { half_turn } else { (1 << 31) - half_turn };
     let index = ((quarter_turn + (1 << 21)) >> 22) as usize;
     let (sine, cosine) = (SINES_Q31[index], SINES_Q31[256 - index]);
 
@@ -137,11 +133,7 @@ pub const fn sine_q31(turn_q32: u32) -> i32 {
     let offset_q39 = (high((quarter_turn << 10) as i32, PI_Q29) << 1) as i64;
     let slope_q30 = (cosine >> 1) - (high(sine, offset_q39) >> 9);
     let magnitude = sine.saturating_add((high(slope_q30, offset_q39) + 32) >> 6);
-    if turn_q32 < 1 << 31 {
-        magnitude
-    } else {
-        -magnitude
-    }
+    if turn_q32 < 1 << 31 { magnitude } else { -magnitude }
 }
 
 /// 1/√x as `(mantissa, shift)`, meaning mantissa / 2^shift, within 2⁻²⁸ of the result.
@@ -169,11 +161,7 @@ mod tests {
     fn arguments() -> impl Iterator<Item = u64> {
         let edges = (1..64).flat_map(|bit| [(1 << bit) - 1, 1 << bit, (1 << bit) + 1]);
         let scatter = (1..200_000u64).map(|n| n.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (n % 60));
-        (1..70_000)
-            .chain(edges)
-            .chain(scatter)
-            .chain([u64::MAX])
-            .filter(|&x| x > 0)
+        (1..70_000).chain(edges).chain(scatter).chain([u64::MAX]).filter(|&x| x > 0)
     }
 
     #[test]

@@ -35,28 +35,19 @@ impl<A: Kernels> Mdct<A> {
     pub fn new(lengths: &[usize], overlaps: &[usize], bend: Bend) -> Self {
         Self {
             transforms: A::transforms(lengths),
-            slopes: overlaps
-                .iter()
-                .map(|&overlap| Slope::new::<A>(overlap, bend))
-                .collect(),
+            slopes: overlaps.iter().map(|&overlap| Slope::new::<A>(overlap, bend)).collect(),
         }
     }
 
     /// The weights of a prepared overlap.
     pub fn slope(&self, overlap: usize) -> &Slope<A::Sample> {
-        let slope = self
-            .slopes
-            .iter()
-            .find(|slope| slope.inner.len() == overlap / 2);
+        let slope = self.slopes.iter().find(|slope| slope.inner.len() == overlap / 2);
         slope.expect("the overlap was prepared")
     }
 
     /// Transforms one block of `samples` into `spectrum`, which has the block's length.
     pub fn forward(&mut self, samples: &[A::Sample], span: Span, spectrum: &mut [A::Sample]) {
-        let (left, right) = (
-            self.slope(span.left_overlap),
-            self.slope(span.right_overlap),
-        );
+        let (left, right) = (self.slope(span.left_overlap), self.slope(span.right_overlap));
         let (head, tail) = (left.inner.len(), right.inner.len());
         let (before, rest) = samples[span.start - head..].split_at(head);
         let (own, after) = rest.split_at(span.len);
@@ -77,10 +68,7 @@ impl<A: Kernels> Mdct<A> {
     /// Adds one block's windowed inverse transform to `samples`. Overwrites `spectrum`.
     pub fn inverse(&mut self, spectrum: &mut [A::Sample], span: Span, samples: &mut [A::Sample]) {
         A::dct4(&mut self.transforms, spectrum);
-        let (left, right) = (
-            self.slope(span.left_overlap),
-            self.slope(span.right_overlap),
-        );
+        let (left, right) = (self.slope(span.left_overlap), self.slope(span.right_overlap));
         let (head, tail) = (left.inner.len(), right.inner.len());
         let (before, rest) = samples[span.start - head..].split_at_mut(head);
         let (own, after) = rest.split_at_mut(span.len);
@@ -94,12 +82,7 @@ impl<A: Kernels> Mdct<A> {
                 for (sample, &value) in own[flat.clone()].iter_mut().zip(&folded[flat]) {
                     *sample = A::add(*sample, value);
                 }
-                unfold::<A>(
-                    &right.inner,
-                    folded.iter().rev(),
-                    own.iter_mut().rev(),
-                    A::add,
-                );
+                unfold::<A>(&right.inner, folded.iter().rev(), own.iter_mut().rev(), A::add);
                 unfold::<A>(&right.outer, folded.iter().rev(), after.iter_mut(), A::sub);
             },
         );
@@ -159,12 +142,7 @@ mod tests {
 
     fn matches_definition<A: Kernels>() {
         for (len, left_overlap, right_overlap) in [(64, 64, 64), (120, 0, 30), (256, 32, 256)] {
-            let span = Span {
-                start: len,
-                len,
-                left_overlap,
-                right_overlap,
-            };
+            let span = Span { start: len, len, left_overlap, right_overlap };
             let samples = noise::<A>(&mut Random::new(1), 3 * len);
             let mut spectrum = vec![A::Sample::default(); len];
             let mut mdct = Mdct::<A>::new(&[len], &[left_overlap, right_overlap], BEND);
@@ -177,10 +155,7 @@ mod tests {
                     weight * real::<A>(sample) * (PI / size * time * (k as f64 + 0.5)).cos()
                 };
                 let sum = samples.iter().enumerate().map(term).sum::<f64>() * (2.0 / size).sqrt();
-                assert!(
-                    (sum - real::<A>(coefficient)).abs() < 5e-6,
-                    "bin {k} of {len}"
-                );
+                assert!((sum - real::<A>(coefficient)).abs() < 5e-6, "bin {k} of {len}");
             }
         }
     }
@@ -203,12 +178,7 @@ mod tests {
         for (index, &len) in lengths.iter().enumerate() {
             let limit = len.min(lengths.get(index + 1).copied().unwrap_or(0));
             let right_overlap = OVERLAPS[random.below(OVERLAPS.partition_point(|&o| o <= limit))];
-            let span = Span {
-                start,
-                len,
-                left_overlap,
-                right_overlap,
-            };
+            let span = Span { start, len, left_overlap, right_overlap };
             let mut spectrum = vec![A::Sample::default(); len];
             mdct.forward(&samples, span, &mut spectrum);
             mdct.inverse(&mut spectrum, span, &mut rebuilt);

@@ -82,11 +82,7 @@ impl Convert for f32 {
     #[inline(always)]
     fn to_float(self) -> f32 {
         // The comparison is false for NaN. It also drops subnormals, which are slow.
-        if self.abs() > 1e-12 {
-            self.clamp(-MAX_FLOAT_INPUT, MAX_FLOAT_INPUT)
-        } else {
-            0.0
-        }
+        if self.abs() > 1e-12 { self.clamp(-MAX_FLOAT_INPUT, MAX_FLOAT_INPUT) } else { 0.0 }
     }
 
     #[inline(always)]
@@ -110,14 +106,8 @@ mod tests {
 
     #[test]
     fn integer_output_saturates() {
-        assert_eq!(
-            [i32::MIN, i32::MAX].map(i16::from_q22),
-            [i16::MIN, i16::MAX]
-        );
-        assert_eq!(
-            [-MAX_FIXED_INPUT, MAX_FIXED_INPUT].map(i32::from_q22),
-            [i32::MIN, i32::MAX]
-        );
+        assert_eq!([i32::MIN, i32::MAX].map(i16::from_q22), [i16::MIN, i16::MAX]);
+        assert_eq!([-MAX_FIXED_INPUT, MAX_FIXED_INPUT].map(i32::from_q22), [i32::MIN, i32::MAX]);
         #[cfg(feature = "std")]
         assert_eq!([-1e9, 1.0].map(i16::from_float), [i16::MIN, i16::MAX]);
     }
@@ -126,9 +116,6 @@ mod tests {
     #[test]
     fn input_that_is_not_finite_is_made_so() {
         assert_eq!([f32::NAN, f32::INFINITY].map(f32::to_float), [0.0, 65536.0]);
-        assert_eq!(
-            [f32::NAN, f32::INFINITY].map(f32::to_q22),
-            [0, MAX_FIXED_INPUT]
-        );
+        assert_eq!([f32::NAN, f32::INFINITY].map(f32::to_q22), [0, MAX_FIXED_INPUT]);
     }
 }

@@ -30,10 +30,7 @@ impl<S> Slope<S> {
                     i64::from(t_q32) - ((i64::from(sine_q31(t_q32)) * i64::from(bend.0)) >> 15);
                 let turn_q32 = (bent_q32 >> 2) as u32;
                 let weight = |turn_q32| A::weight(sine_q31(turn_q32));
-                (
-                    weight(QUARTER_TURN.wrapping_sub(turn_q32)),
-                    weight(turn_q32),
-                )
+                (weight(QUARTER_TURN.wrapping_sub(turn_q32)), weight(turn_q32))
             })
             .unzip();
         Self { inner, outer }

@@ -23,8 +23,7 @@ pub trait BitSource {
 
 impl<W: BitWrite> BitSink for W {
     fn put(&mut self, count: u32, value: u32) -> Result<(), CodeError> {
-        self.write_var(count, value)
-            .map_err(|_| CodeError::EndOfBits)
+        self.write_var(count, value).map_err(|_| CodeError::EndOfBits)
     }
 }
 

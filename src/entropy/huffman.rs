@@ -76,12 +76,7 @@ impl<const SYMBOLS: usize> Code<SYMBOLS> {
             next_rank[length] += 1;
             symbol += 1;
         }
-        Some(Self {
-            lengths: *lengths,
-            words,
-            counts,
-            sorted,
-        })
+        Some(Self { lengths: *lengths, words, counts, sorted })
     }
 
     /// The Huffman code for symbols that were seen so many times each. Unseen symbols get a word
@@ -90,9 +85,7 @@ impl<const SYMBOLS: usize> Code<SYMBOLS> {
     /// # Errors
     /// [`CodeError::TooLarge`] if the counts add up to 2⁵⁹ or more.
     pub fn train(counts: &[u64; SYMBOLS]) -> Result<Self, CodeError> {
-        let total = counts
-            .iter()
-            .fold(0u64, |sum, &count| sum.saturating_add(count));
+        let total = counts.iter().fold(0u64, |sum, &count| sum.saturating_add(count));
         if total >> 59 != 0 {
             return Err(CodeError::TooLarge);
         }

@@ -39,10 +39,7 @@ impl<const N: usize> WeightTable<N> {
     #[inline(always)]
     pub fn predict(&self, row: usize, features: &[i32; N]) -> i32 {
         let terms = self.rows[row].iter().zip(features);
-        terms
-            .map(|(&weight, feature)| i32::from(weight) * feature)
-            .sum::<i32>()
-            >> 8
+        terms.map(|(&weight, feature)| i32::from(weight) * feature).sum::<i32>() >> 8
     }
 
     /// Shows the trainer what a prediction should have been. Does nothing in an ordinary build.
@@ -61,12 +58,7 @@ macro_rules! trained {
     ($kind:ident, $name:literal) => {
         $kind {
             name: $name,
-            rows: &include!(concat!(
-                env!("CARGO_MANIFEST_DIR"),
-                "/assets/tables/",
-                $name,
-                ".json"
-            )),
+            rows: &include!(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/tables/", $name, ".json")),
         }
     };
 }

@@ -48,20 +48,13 @@ pub(crate) struct PacketWriter<'a> {
 
 impl<'a> PacketWriter<'a> {
     pub fn new(packet: &'a mut [u8]) -> Self {
-        Self {
-            packet,
-            symbols: RangeEncoder::new(),
-            raw: BitPacker::default(),
-        }
+        Self { packet, symbols: RangeEncoder::new(), raw: BitPacker::default() }
     }
 
     /// Runs `work` on a copy of the state, which the compiler can then keep in registers.
     #[inline(always)]
     pub fn locally<R>(&mut self, work: impl FnOnce(&mut PacketWriter) -> R) -> R {
-        let mut local = PacketWriter {
-            packet: self.packet,
-            ..*self
-        };
+        let mut local = PacketWriter { packet: self.packet, ..*self };
         let result = work(&mut local);
         (self.symbols, self.raw) = (local.symbols, local.raw);
         result
@@ -71,11 +64,7 @@ impl<'a> PacketWriter<'a> {
     ///
     /// Gives the bits needed. The packet is valid only if they fit the buffer.
     pub fn finish(self, min_len: usize) -> usize {
-        let Self {
-            packet,
-            symbols,
-            raw,
-        } = self;
+        let Self { packet, symbols, raw } = self;
         let raw_bits = raw.bits();
         let (raw_bytes, leftover) = raw.finish(packet);
         let symbol_bits = symbols.finish(packet);
@@ -117,11 +106,7 @@ pub(crate) struct PacketReader<'a> {
 
 impl<'a> PacketReader<'a> {
     pub fn new(packet: &'a [u8]) -> Self {
-        Self {
-            packet,
-            symbols: RangeDecoder::new(packet),
-            raw: BitUnpacker::default(),
-        }
+        Self { packet, symbols: RangeDecoder::new(packet), raw: BitUnpacker::default() }
     }
 
     /// The bits read so far, or one fewer.
@@ -131,11 +116,7 @@ impl<'a> PacketReader<'a> {
 
     /// Fails if more was read than the packet holds.
     pub fn check(&self) -> Result<(), Corrupt> {
-        if self.position() <= self.packet.len() * 8 {
-            Ok(())
-        } else {
-            Err(Corrupt)
-        }
+        if self.position() <= self.packet.len() * 8 { Ok(()) } else { Err(Corrupt) }
     }
 
     /// The next `count` raw bits, up to 32, without taking them. The first is the lowest.
@@ -189,10 +170,7 @@ mod tests {
                 1 => (value >> 12, coder.exp_golomb(given(value >> 12))),
                 _ => {
                     let symbol = if kind < 5 { 15 } else { value % 16 };
-                    (
-                        symbol,
-                        coder.symbol(&TABLE, kind % 2, given(symbol) as usize) as u32,
-                    )
+                    (symbol, coder.symbol(&TABLE, kind % 2, given(symbol) as usize) as u32)
                 }
             }
         };
@@ -212,11 +190,7 @@ mod tests {
                 (packet, bits.div_ceil(8))
             };
             let (roomy, len) = write(2000, 0);
-            assert_eq!(
-                write(len - 1, 0).1,
-                len,
-                "an overflow must report the true size"
-            );
+            assert_eq!(write(len - 1, 0).1, len, "an overflow must report the true size");
             for packet in [roomy, write(len, 0).0, write(len + 3, len + 3).0] {
                 let mut reader = PacketReader::new(&packet);
                 let (asked, coded) = code_mixture(&mut reader, seed);

@@ -30,12 +30,7 @@ pub(super) struct RangeEncoder {
 
 impl RangeEncoder {
     pub fn new() -> Self {
-        Self {
-            low: 0,
-            range: u32::MAX,
-            pending: 0,
-            written: 0,
-        }
+        Self { low: 0, range: u32::MAX, pending: 0, written: 0 }
     }
 
     #[inline(always)]
@@ -60,12 +55,7 @@ impl RangeEncoder {
         self.low -= finished << (32 + self.pending);
         let mut carry = (finished >> (8 * BYTES)) as u8;
         // Adding a carry of zero is quicker than a branch that cannot be predicted.
-        for byte in packet
-            .get_mut(..self.written)
-            .unwrap_or_default()
-            .iter_mut()
-            .rev()
-        {
+        for byte in packet.get_mut(..self.written).unwrap_or_default().iter_mut().rev() {
             let overflowed;
             (*byte, overflowed) = byte.overflowing_add(carry);
             if !overflowed {
@@ -118,11 +108,7 @@ fn two_bytes(packet: &[u8], at: usize) -> u32 {
 impl RangeDecoder {
     pub fn new(packet: &[u8]) -> Self {
         let offset = two_bytes(packet, 0) << 16 | two_bytes(packet, 2);
-        Self {
-            offset,
-            range: u32::MAX,
-            read: 4,
-        }
+        Self { offset, range: u32::MAX, read: 4 }
     }
 
     #[inline(always)]
@@ -169,10 +155,7 @@ use find_symbol_in_turn as find_symbol;
 #[cfg(any(test, not(feature = "std")))]
 #[inline(always)]
 fn find_symbol_in_turn(cdf: &Cdf, point: i16) -> usize {
-    cdf[1..ALPHABET]
-        .iter()
-        .take_while(|&&end| end as i16 <= point)
-        .count()
+    cdf[1..ALPHABET].iter().take_while(|&&end| end as i16 <= point).count()
 }
 
 #[cfg(test)]

@@ -26,12 +26,7 @@ impl Audio {
         if let Err(error) = length_of(&samples, format) {
             panic!("{error}");
         }
-        Self {
-            format,
-            samples,
-            tags: Tags::default(),
-            warnings: Vec::new(),
-        }
+        Self { format, samples, tags: Tags::default(), warnings: Vec::new() }
     }
 
     /// Reads a WAV, AIFF, FLAC or `.lpw` file, whatever its name.
@@ -125,8 +120,5 @@ fn write_file(
     path: &Path,
     fill: impl FnOnce(OutputFile) -> Result<OutputFile, Error>,
 ) -> Result<(), Error> {
-    in_file(
-        path,
-        || Ok(fill(OutputFile::create(path, true)?)?.commit()?),
-    )
+    in_file(path, || Ok(fill(OutputFile::create(path, true)?)?.commit()?))
 }

@@ -195,9 +195,7 @@ impl<R: Read> Decoder<R> {
             Some(how) if how.is_followed => faults.push(Fault::AnotherStream(end)),
             _ => {}
         }
-        faults
-            .into_iter()
-            .for_each(|fault| self.warnings.add(fault));
+        faults.into_iter().for_each(|fault| self.warnings.add(fault));
         start.max(self.position)..end
     }
 

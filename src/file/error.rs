@@ -43,8 +43,5 @@ impl Error {
 
 /// Runs `work`, and names `path` in its error.
 pub(super) fn in_file<T>(path: &Path, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
-    work().map_err(|cause| Error::File {
-        path: path.to_owned(),
-        cause: Box::new(cause),
-    })
+    work().map_err(|cause| Error::File { path: path.to_owned(), cause: Box::new(cause) })
 }

@@ -77,8 +77,7 @@ impl<A: Arithmetic> GroupEncoder<A> {
         match &mut self.mode {
             Mode::Batches(batches) => batches.encode_last(&mut self.pending, remaining, length),
             Mode::LowDelay(encoder) => {
-                self.pending
-                    .resize(remaining * self.info.frame_len() * channels, 0.0);
+                self.pending.resize(remaining * self.info.frame_len() * channels, 0.0);
                 encode_frames(encoder, &mut self.pending)
             }
         }

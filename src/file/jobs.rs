@@ -23,10 +23,7 @@ pub(super) struct OrderedJobs<T> {
 
 impl<T: Send + 'static> OrderedJobs<T> {
     pub fn new() -> Self {
-        Self {
-            queue: Arc::default(),
-            results: VecDeque::new(),
-        }
+        Self { queue: Arc::default(), results: VecDeque::new() }
     }
 
     /// How many jobs have been pushed and not popped.
@@ -39,9 +36,7 @@ impl<T: Send + 'static> OrderedJobs<T> {
         self.results.push_back(receiver);
         let mut queue = lock(&self.queue);
         // Sending fails only if the owner has lost interest.
-        queue
-            .waiting
-            .push_back(Box::new(move || drop(sender.send(job()))));
+        queue.waiting.push_back(Box::new(move || drop(sender.send(job()))));
         if queue.helpers + 1 < rayon::current_num_threads() {
             queue.helpers += 1;
             let queue = Arc::clone(&self.queue);
@@ -57,11 +52,7 @@ impl<T: Send + 'static> OrderedJobs<T> {
                 return Some(result);
             }
             let Some(job) = lock(&self.queue).waiting.pop_front() else {
-                return Some(
-                    oldest
-                        .recv()
-                        .expect("a job ends only by sending its result"),
-                );
+                return Some(oldest.recv().expect("a job ends only by sending its result"));
             };
             job();
         }

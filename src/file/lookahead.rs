@@ -20,14 +20,7 @@ pub(super) struct Lookahead<R> {
 
 impl<R: Read> Lookahead<R> {
     pub fn new(input: R) -> Self {
-        Self {
-            input,
-            buffer: Vec::new(),
-            start: 0,
-            end: 0,
-            position: 0,
-            exhausted: false,
-        }
+        Self { input, buffer: Vec::new(), start: 0, end: 0, position: 0, exhausted: false }
     }
 
     /// How many bytes lie between the place where reading began and the next byte.
@@ -42,8 +35,7 @@ impl<R: Read> Lookahead<R> {
                 self.buffer.copy_within(self.start..self.end, 0);
                 (self.start, self.end) = (0, self.end - self.start);
                 // The spare room keeps small steps with long peeks from moving the bytes each time.
-                self.buffer
-                    .resize(self.buffer.len().max(count + MIN_READ), 0);
+                self.buffer.resize(self.buffer.len().max(count + MIN_READ), 0);
             }
             match self.input.read(&mut self.buffer[self.end..]) {
                 Ok(0) => self.exhausted = true,

@@ -68,12 +68,7 @@ impl OutputFile {
             // Not every file system has permissions, and the audio matters more.
             let _ = file.set_permissions(existing.permissions());
         }
-        let rename = Some(Rename {
-            _listing: Listing(from.to_path_buf()),
-            from,
-            to,
-            replace,
-        });
+        let rename = Some(Rename { _listing: Listing(from.to_path_buf()), from, to, replace });
         Ok(Self { file, rename })
     }
 
@@ -95,8 +90,7 @@ impl OutputFile {
     /// Whether `path` names an output that is being written, or was when its process was killed.
     pub fn is_temporary(path: &Path) -> bool {
         let name = path.file_name().unwrap_or_default();
-        name.as_encoded_bytes()
-            .starts_with(TEMPORARY_PREFIX.as_bytes())
+        name.as_encoded_bytes().starts_with(TEMPORARY_PREFIX.as_bytes())
     }
 
     /// Removes every unfinished output, and calls `end` to end the process.

@@ -94,11 +94,7 @@ impl Encoding {
 
     /// Converts `bytes` to `samples`. Returns how many were NaN or infinite, and are now zero.
     pub fn unpack(self, bytes: &[u8], big_endian: bool, samples: &mut [f32]) -> usize {
-        let block = Block {
-            bytes,
-            big_endian,
-            samples: &mut *samples,
-        };
+        let block = Block { bytes, big_endian, samples: &mut *samples };
         // Every integer is moved to the top of 32 bits, so one scale serves all.
         let scale = |bytes| i32::from_le_bytes(bytes) as f32 * (1.0 / (1u64 << 31) as f32);
         match self {
@@ -173,11 +169,7 @@ fn expand_a_law(code: u8) -> i16 {
         0 => mantissa,
         exponent => (mantissa | 0x100) << (exponent - 1),
     };
-    if code & 0x80 == 0 {
-        -magnitude
-    } else {
-        magnitude
-    }
+    if code & 0x80 == 0 { -magnitude } else { magnitude }
 }
 
 /// ITU-T G.711 µ-law: the same fields, all inverted, on a scale that is shifted by a bias.
@@ -185,11 +177,7 @@ fn expand_mu_law(code: u8) -> i16 {
     const BIAS: i16 = 132;
     let code = i16::from(!code);
     let magnitude = ((((code & 15) << 3) + BIAS) << (code >> 4 & 7)) - BIAS;
-    if code & 0x80 == 0 {
-        magnitude
-    } else {
-        -magnitude
-    }
+    if code & 0x80 == 0 { magnitude } else { -magnitude }
 }
 
 #[cfg(test)]

@@ -67,12 +67,8 @@ impl<R: Read> RunReader<R> {
 
     pub fn next_run(&mut self) -> Result<Run, Error> {
         let group_frames = self.packets.info().group_frames() as u64;
-        let mut run = Run {
-            first: self.next_frame,
-            packets: Vec::new(),
-            strays: Vec::new(),
-            end: None,
-        };
+        let mut run =
+            Run { first: self.next_frame, packets: Vec::new(), strays: Vec::new(), end: None };
         loop {
             let event = self.next_event(&mut run.strays)?;
             let is_lost = self.number_of(&event) > self.next_frame;
@@ -84,11 +80,7 @@ impl<R: Read> RunReader<R> {
             if place == 0 {
                 self.group_start_is_lost = is_lost;
             }
-            let boundary = if self.group_start_is_lost {
-                group_frames / 4
-            } else {
-                0
-            };
+            let boundary = if self.group_start_is_lost { group_frames / 4 } else { 0 };
             if place == boundary && !run.packets.is_empty() {
                 self.ahead = Some(event);
                 return Ok(run);

@@ -87,10 +87,7 @@ const MAX_PLACES: usize = 100;
 
 impl Warnings {
     pub fn new(sample_rate: u32) -> Self {
-        Self {
-            list: Vec::new(),
-            sample_rate,
-        }
+        Self { list: Vec::new(), sample_rate }
     }
 
     pub fn add(&mut self, mut fault: Fault) {
@@ -144,10 +141,7 @@ mod tests {
         let [warning] = warnings.as_slice() else {
             panic!("{warnings:?}");
         };
-        assert_eq!(
-            warning.to_string(),
-            "damaged from 0.500 s to 2.250 s; concealed"
-        );
+        assert_eq!(warning.to_string(), "damaged from 0.500 s to 2.250 s; concealed");
     }
 
     #[test]
@@ -157,9 +151,6 @@ mod tests {
             warnings.add(Fault::Concealed(10 * place..10 * place + 5));
         }
         assert_eq!(warnings.as_slice().len(), MAX_PLACES + 1);
-        assert_eq!(
-            warnings.as_slice()[MAX_PLACES].samples(),
-            Some(1000..99_995)
-        );
+        assert_eq!(warnings.as_slice()[MAX_PLACES].samples(), Some(1000..99_995));
     }
 }

@@ -54,14 +54,7 @@ impl<W: Write> WavWriter<W> {
     ) -> Result<Self, Error> {
         header.has_room_for_ds64 = length.map_or(seek.is_some(), |length| header.is_large(length));
         output.write_all(&header.to_bytes(length))?;
-        Ok(Self {
-            output,
-            header,
-            stated_length: length,
-            length: 0,
-            seek,
-            bytes: Vec::new(),
-        })
+        Ok(Self { output, header, stated_length: length, length: 0, seek, bytes: Vec::new() })
     }
 
     /// Writes interleaved samples: any number, but as many for each channel.
@@ -93,10 +86,7 @@ impl<W: Write> WavWriter<W> {
             (_, Some(seek)) if fits => {
                 let header = self.header.to_bytes(Some(self.length));
                 let data = (size + padding) as i64;
-                seek(
-                    &mut self.output,
-                    SeekFrom::Current(-data - header.len() as i64),
-                )?;
+                seek(&mut self.output, SeekFrom::Current(-data - header.len() as i64))?;
                 self.output.write_all(&header)?;
                 seek(&mut self.output, SeekFrom::Current(data))?;
             }
@@ -147,12 +137,7 @@ impl Header {
         if !info_holds_all {
             chunks.extend(chunk(b"id3 ", &id3::write(tags)));
         }
-        Self {
-            format,
-            samples,
-            chunks,
-            has_room_for_ds64: false,
-        }
+        Self { format, samples, chunks, has_room_for_ds64: false }
     }
 
     fn data_size(&self, length: u64) -> u64 {
@@ -161,11 +146,7 @@ impl Header {
 
     /// The size of everything after the first eight bytes.
     fn riff_size(&self, length: u64) -> u64 {
-        let ds64 = if self.has_room_for_ds64 {
-            8 + DS64_LEN
-        } else {
-            0
-        };
+        let ds64 = if self.has_room_for_ds64 { 8 + DS64_LEN } else { 0 };
         let data = self.data_size(length);
         data.saturating_add((4 + ds64 + self.chunks.len() + 8) as u64 + data % 2)
     }

@@ -16,10 +16,7 @@ pub struct Condition {
 
 #[derive(Clone, Debug)]
 pub(super) enum Source {
-    Coded {
-        back_end: BackEnd,
-        bits_per_second: u32,
-    },
+    Coded { back_end: BackEnd, bits_per_second: u32 },
     Outside(PathBuf),
 }
 
@@ -52,10 +49,7 @@ impl Condition {
         let mut records: Vec<ConditionRecord> = Vec::new();
         for condition in conditions {
             let short = condition.short_name();
-            let namesakes = conditions
-                .iter()
-                .filter(|other| other.short_name() == short)
-                .count();
+            let namesakes = conditions.iter().filter(|other| other.short_name() == short).count();
             let name = match (namesakes, reserved.contains(&short)) {
                 (1, false) => short.into(),
                 (_, true) if short == condition.name => format!("./{short}"),
@@ -64,29 +58,19 @@ impl Condition {
             if records.iter().any(|record| record.name == name) {
                 return Err(Error::Usage(format!("the condition {name} is given twice")));
             }
-            records.push(ConditionRecord {
-                name,
-                settings: condition.source.record(),
-            });
+            records.push(ConditionRecord { name, settings: condition.source.record() });
         }
         Ok(records)
     }
 
     fn short_name(&self) -> &str {
-        Path::new(&self.name)
-            .file_name()
-            .and_then(|name| name.to_str())
-            .unwrap_or(&self.name)
+        Path::new(&self.name).file_name().and_then(|name| name.to_str()).unwrap_or(&self.name)
     }
 }
 
 impl Source {
     fn record(&self) -> Option<CodecSettings> {
-        let &Self::Coded {
-            back_end,
-            bits_per_second,
-        } = self
-        else {
+        let &Self::Coded { back_end, bits_per_second } = self else {
             return None;
         };
         Some(CodecSettings {
@@ -105,10 +89,7 @@ fn coded(pair: &str, kbps: f64) -> Result<Source, String> {
     if !(kbps.is_finite() && kbps > 0.0) {
         return Err("a bit rate is a positive number of kb/s".into());
     }
-    Ok(Source::Coded {
-        back_end,
-        bits_per_second: (kbps * 1000.0).round() as u32,
-    })
+    Ok(Source::Coded { back_end, bits_per_second: (kbps * 1000.0).round() as u32 })
 }
 
 #[cfg(test)]
@@ -116,10 +97,8 @@ mod tests {
     use super::*;
 
     fn names(paths: &[&str]) -> Result<Vec<String>, Error> {
-        let outside = |&path: &&str| Condition {
-            name: path.into(),
-            source: Source::Outside(path.into()),
-        };
+        let outside =
+            |&path: &&str| Condition { name: path.into(), source: Source::Outside(path.into()) };
         let conditions: Vec<_> = paths.iter().map(outside).collect();
         Ok(Condition::records(&conditions, &["reference"])?
             .into_iter()
@@ -130,10 +109,7 @@ mod tests {
     #[test]
     fn files_keep_their_folder_only_where_it_tells_them_apart() {
         let paths = ["a/x.wav", "b/x.wav", "c/y.wav", "reference"];
-        assert_eq!(
-            names(&paths).unwrap(),
-            ["a/x.wav", "b/x.wav", "y.wav", "./reference"]
-        );
+        assert_eq!(names(&paths).unwrap(), ["a/x.wav", "b/x.wav", "y.wav", "./reference"]);
         assert!(names(&["x.wav", "x.wav"]).is_err());
     }
 

@@ -46,9 +46,6 @@ pub enum Error {
 
 impl Error {
     fn unusable(path: &Path, cause: impl ToString) -> Self {
-        Self::Unusable {
-            path: path.into(),
-            cause: cause.to_string(),
-        }
+        Self::Unusable { path: path.into(), cause: cause.to_string() }
     }
 }

@@ -5,11 +5,8 @@ use super::results::{Design, Kind, LOW_ANCHOR, MID_ANCHOR, REFERENCE, Trial};
 
 /// The sets of stimuli that meet in a trial. Each set is heard `repeats` times on every item.
 pub(super) fn comparisons(design: &Design) -> Vec<Vec<&str>> {
-    let names: Vec<&str> = design
-        .conditions
-        .iter()
-        .map(|condition| condition.name.as_str())
-        .collect();
+    let names: Vec<&str> =
+        design.conditions.iter().map(|condition| condition.name.as_str()).collect();
     match design.kind {
         Kind::Mushra => vec![[&[REFERENCE], &names[..], &[MID_ANCHOR, LOW_ANCHOR]].concat()],
         Kind::Ab if names.len() > 1 => (0..names.len())
@@ -55,21 +52,14 @@ pub(super) fn could_draw(design: &Design, trials: &[Trial]) -> bool {
     let repeats = usize::from(design.repeats);
     let is_trial_of = |trial: &Trial, comparison: &[&str]| {
         trial.stimuli.len() == comparison.len() + usize::from(design.kind == Kind::Abx)
-            && trial
-                .stimuli
+            && trial.stimuli.iter().all(|name| comparison.contains(&name.as_str()))
+            && comparison
                 .iter()
-                .all(|name| comparison.contains(&name.as_str()))
-            && comparison.iter().all(|name| {
-                trial.stimuli[..comparison.len()]
-                    .iter()
-                    .any(|each| each == name)
-            })
+                .all(|name| trial.stimuli[..comparison.len()].iter().any(|each| each == name))
     };
     !trials.is_empty()
         && trials.len() == design.items.len() * comparisons.len() * repeats
-        && trials
-            .iter()
-            .all(|trial| design.item(&trial.item).is_some())
+        && trials.iter().all(|trial| design.item(&trial.item).is_some())
         && design.items.iter().all(|item| {
             comparisons.iter().all(|comparison| {
                 let count = trials
@@ -102,9 +92,7 @@ mod tests {
     use super::*;
 
     fn design(kind: Kind, conditions: &[&str], repeats: u16) -> Design {
-        let names = conditions
-            .iter()
-            .chain(&[REFERENCE, LOW_ANCHOR, MID_ANCHOR]);
+        let names = conditions.iter().chain(&[REFERENCE, LOW_ANCHOR, MID_ANCHOR]);
         let item = Item {
             name: "item".into(),
             sample_rate: 48_000,
@@ -114,22 +102,12 @@ mod tests {
             trimmed_frames: 0,
             gain_db: 0.0,
             stimuli: names
-                .map(|&name| Stimulus {
-                    name: name.into(),
-                    ..Stimulus::default()
-                })
+                .map(|&name| Stimulus { name: name.into(), ..Stimulus::default() })
                 .collect(),
         };
-        let conditions = conditions.iter().map(|&name| ConditionRecord {
-            name: name.into(),
-            settings: None,
-        });
-        Design {
-            kind,
-            repeats,
-            conditions: conditions.collect(),
-            items: vec![item],
-        }
+        let conditions =
+            conditions.iter().map(|&name| ConditionRecord { name: name.into(), settings: None });
+        Design { kind, repeats, conditions: conditions.collect(), items: vec![item] }
     }
 
     #[test]
@@ -141,10 +119,7 @@ mod tests {
             }
             assert_eq!(counts.len(), usize::from(orders));
             // Seven standard deviations: a fair draw fails less than once in 10^10 runs.
-            assert!(
-                counts.values().all(|count| (780..=1220).contains(count)),
-                "{counts:?}"
-            );
+            assert!(counts.values().all(|count| (780..=1220).contains(count)), "{counts:?}");
         }
     }
 

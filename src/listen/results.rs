@@ -171,27 +171,18 @@ impl Results {
         let file = File::open(path).map_err(|error| refuse(error.to_string()))?;
         let json: serde_json::Value =
             serde_json::from_reader(BufReader::new(file)).map_err(|error| {
-                refuse(format!(
-                    "this is not a listening test's results file ({error})"
-                ))
+                refuse(format!("this is not a listening test's results file ({error})"))
             })?;
         if json["format"] != FORMAT {
             return Err(refuse("this is not a listening test's results file".into()));
         }
-        if let Some(version) = json["version"]
-            .as_u64()
-            .filter(|&version| version > VERSION)
-        {
-            return Err(refuse(format!(
-                "results of version {version} need a newer lapwing"
-            )));
+        if let Some(version) = json["version"].as_u64().filter(|&version| version > VERSION) {
+            return Err(refuse(format!("results of version {version} need a newer lapwing")));
         }
         let results: Self = serde_json::from_value(json)
             .map_err(|error| refuse(format!("the results are damaged ({error})")))?;
         if !results.is_consistent() {
-            return Err(refuse(
-                "the results are damaged (the trials do not fit the test)".into(),
-            ));
+            return Err(refuse("the results are damaged (the trials do not fit the test)".into()));
         }
         Ok(results)
     }
@@ -199,10 +190,7 @@ impl Results {
     fn is_consistent(&self) -> bool {
         let (answered, open) = self.trials.split_at(self.answered());
         let fits = |trial: &Trial| {
-            trial
-                .answer
-                .iter()
-                .all(|answer| trial.accepts(self.design.kind, answer))
+            trial.answer.iter().all(|answer| trial.accepts(self.design.kind, answer))
         };
         plan::could_draw(&self.design, &self.trials)
             && answered.iter().all(fits)
@@ -215,10 +203,7 @@ impl Results {
     }
 
     pub(super) fn answered(&self) -> usize {
-        self.trials
-            .iter()
-            .take_while(|trial| trial.answer.is_some())
-            .count()
+        self.trials.iter().take_while(|trial| trial.answer.is_some()).count()
     }
 
     pub(super) fn is_finished(&self) -> bool {

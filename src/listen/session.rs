@@ -27,9 +27,8 @@ impl Session {
     /// Names the file after the reference and the kind: the first of `song-abx.json`,
     /// `song-abx-2.json` and so on that is free or holds this test unfinished.
     pub fn open_numbered(stimuli: Stimuli, reference: &Path) -> Result<Self, Error> {
-        let subject = reference
-            .file_stem()
-            .map_or("listening".into(), |stem| stem.to_string_lossy());
+        let subject =
+            reference.file_stem().map_or("listening".into(), |stem| stem.to_string_lossy());
         let stem = format!("{subject}-{}", stimuli.design.kind.name());
         let mut path = PathBuf::from(format!("{stem}.json"));
         let mut number = 1;
@@ -62,17 +61,9 @@ impl Session {
         if !results.is_finished() {
             write_durably(&path, &results.to_json())?;
         }
-        let training = if design.kind == Kind::Mushra {
-            plan::draw(design, 1)?
-        } else {
-            Vec::new()
-        };
-        Ok(Self {
-            stimuli,
-            results,
-            training,
-            path,
-        })
+        let training =
+            if design.kind == Kind::Mushra { plan::draw(design, 1)? } else { Vec::new() };
+        Ok(Self { stimuli, results, training, path })
     }
 
     /// The results file.
@@ -87,9 +78,7 @@ impl Session {
 
     /// The results, once every trial has been answered.
     pub fn finished(&self) -> Option<Pool> {
-        self.results
-            .is_finished()
-            .then(|| Pool::of(self.results.clone()))
+        self.results.is_finished().then(|| Pool::of(self.results.clone()))
     }
 
     /// Writes the CSV and the report of a finished test beside the results file, and names them.
@@ -105,10 +94,7 @@ impl Session {
     }
 
     pub(super) fn set_listener(&mut self, name: &str) -> Result<(), Error> {
-        self.save(Results {
-            listener: name.into(),
-            ..self.results.clone()
-        })
+        self.save(Results { listener: name.into(), ..self.results.clone() })
     }
 
     /// Records the answer to the current trial, which must accept it.
@@ -116,10 +102,8 @@ impl Session {
         let mut results = self.results.clone();
         let trial = &mut results.trials[self.results.answered()];
         trial.answer = Some(answer);
-        trial.answered_at = SystemTime::now()
-            .duration_since(UNIX_EPOCH)
-            .ok()
-            .map(|since| since.as_secs());
+        trial.answered_at =
+            SystemTime::now().duration_since(UNIX_EPOCH).ok().map(|since| since.as_secs());
         self.save(results)
     }
 
@@ -152,10 +136,7 @@ fn earlier_results(design: &Design, path: &Path) -> Result<Option<Results>, Erro
             return Err(Error::unusable(path, cause));
         }
     }
-    match exports(path)
-        .iter()
-        .find(|export| export.exists() || *export == path)
-    {
+    match exports(path).iter().find(|export| export.exists() || *export == path) {
         Some(export) => Err(Error::unusable(
             export,
             "the test would write over this file; choose another --results file",
@@ -166,10 +147,8 @@ fn earlier_results(design: &Design, path: &Path) -> Result<Option<Results>, Erro
 
 /// Replaces a file in one step, and returns only when a power cut could no longer undo it.
 fn write_durably(path: &Path, text: &str) -> Result<(), Error> {
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let write = || -> std::io::Result<()> {
         // `File::create_new` gives the usual permissions, so that the results can be shared.
         let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;

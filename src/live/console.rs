@@ -23,10 +23,7 @@ const METER_FLOOR_DB: f32 = -60.0;
 /// Runs a loopback until its time is up, the user quits, `stop` is set or a device fails.
 pub fn run_loopback(options: &LoopbackOptions, stop: &AtomicBool) -> Result<(), Error> {
     let mut loopback = Loopback::start(options)?;
-    writeln!(
-        io::stderr(),
-        "Use headphones: speakers near the microphone will howl."
-    )?;
+    writeln!(io::stderr(), "Use headphones: speakers near the microphone will howl.")?;
     writeln!(io::stderr(), "{}", loopback.description)?;
     let mut terminal = Terminal::with_keys()?;
     let mut status = Status {
@@ -100,11 +97,7 @@ impl Status {
         let Some(selection) = after_key(&self.selection, key, self.kbps) else {
             return;
         };
-        self.refusal = loopback
-            .controls
-            .select(&selection)
-            .err()
-            .map(|error| error.to_string());
+        self.refusal = loopback.controls.select(&selection).err().map(|error| error.to_string());
         if self.refusal.is_none() {
             self.selection = selection;
         }
@@ -116,11 +109,9 @@ impl Status {
             Rate::BitsPerSecond(rate) => {
                 format!("{} at {} kb/s", settings.back_end, f64::from(rate) / 1e3)
             }
-            Rate::QualityTenths(tenths) => format!(
-                "{} at quality {}",
-                settings.back_end,
-                f64::from(tenths) / 10.0
-            ),
+            Rate::QualityTenths(tenths) => {
+                format!("{} at quality {}", settings.back_end, f64::from(tenths) / 10.0)
+            }
             Rate::Default => settings.back_end.to_string(),
         };
         if self.selection.bypass {
@@ -132,11 +123,7 @@ impl Status {
             route += &format!(" | packets lost {}", reading.lost_packets);
         }
         vec![
-            format!(
-                "in {} | out {}",
-                meter(reading.input_peak),
-                meter(reading.output_peak)
-            ),
+            format!("in {} | out {}", meter(reading.input_peak), meter(reading.output_peak)),
             route,
             format!(
                 "delay {:.1} ms codec + {} ms buffers | CPU {:.0}% | dropouts {}",
@@ -160,9 +147,7 @@ fn meter(peak: f32) -> String {
 fn after_key(selection: &Selection, key: KeyCode, measured_kbps: f64) -> Option<Selection> {
     let mut next = selection.clone();
     let back_ends = BackEnd::all();
-    let position = back_ends
-        .iter()
-        .position(|&known| known == selection.settings.back_end)?;
+    let position = back_ends.iter().position(|&known| known == selection.settings.back_end)?;
     let back_end = |steps: usize| back_ends[(position + steps) % back_ends.len()];
     let rate = match selection.settings.rate {
         Rate::BitsPerSecond(rate) => rate,
@@ -194,14 +179,8 @@ mod tests {
     fn rate_keys_step_from_the_measured_rate_and_stop_at_the_ends() {
         let rate_after =
             |key, kbps| Some(after_key(&Selection::default(), key, kbps)?.settings.rate);
-        assert_eq!(
-            rate_after(KeyCode::Up, 63.9),
-            Some(Rate::BitsPerSecond(80_000))
-        );
-        assert_eq!(
-            rate_after(KeyCode::Down, 70.0),
-            Some(Rate::BitsPerSecond(64_000))
-        );
+        assert_eq!(rate_after(KeyCode::Up, 63.9), Some(Rate::BitsPerSecond(80_000)));
+        assert_eq!(rate_after(KeyCode::Down, 70.0), Some(Rate::BitsPerSecond(64_000)));
         assert_eq!(rate_after(KeyCode::Down, 8.0), None);
         assert_eq!(rate_after(KeyCode::Up, 500.0), None);
     }

@@ -144,18 +144,11 @@ impl Endpoint {
         };
         let offers = offers.map_err(|cause| Error::Open(direction, cause))?;
         let config = nearest_config(offers, wanted).ok_or(Error::NoFormat(direction))?;
-        Ok(Self {
-            device,
-            direction,
-            config,
-        })
+        Ok(Self { device, direction, config })
     }
 
     pub fn layout(&self) -> Layout {
-        Layout {
-            sample_rate: self.config.sample_rate(),
-            channels: self.config.channels().into(),
-        }
+        Layout { sample_rate: self.config.sample_rate(), channels: self.config.channels().into() }
     }
 }
 
@@ -182,13 +175,9 @@ fn nearest_config(
     wanted: Layout,
 ) -> Option<SupportedStreamConfig> {
     let ranked = offers.into_iter().filter_map(|offer| {
-        let format_rank = SAMPLE_FORMATS
-            .iter()
-            .position(|&format| format == offer.sample_format())?;
-        let rate = wanted
-            .sample_rate
-            .min(offer.max_sample_rate())
-            .max(offer.min_sample_rate());
+        let format_rank =
+            SAMPLE_FORMATS.iter().position(|&format| format == offer.sample_format())?;
+        let rate = wanted.sample_rate.min(offer.max_sample_rate()).max(offer.min_sample_rate());
         let channels = usize::from(offer.channels());
         let cost = (
             wanted.channels.saturating_sub(channels),
@@ -199,9 +188,7 @@ fn nearest_config(
         );
         (channels > 0 && rate > 0).then_some((cost, offer.try_with_sample_rate(rate)?))
     });
-    ranked
-        .min_by_key(|(cost, _)| *cost)
-        .map(|(_, config)| config)
+    ranked.min_by_key(|(cost, _)| *cost).map(|(_, config)| config)
 }
 
 #[cfg(test)]
@@ -220,11 +207,7 @@ mod tests {
             )
         });
         let config = nearest_config(offers.collect(), Layout::USUAL)?;
-        Some((
-            config.channels(),
-            config.sample_rate(),
-            config.sample_format(),
-        ))
+        Some((config.channels(), config.sample_rate(), config.sample_format()))
     }
 
     #[test]

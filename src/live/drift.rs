@@ -31,10 +31,7 @@ pub(super) fn buffer(layout: Layout) -> (Writer, Reader) {
     let (producer, consumer) =
         RingBuffer::new(CAPACITY * layout.sample_rate as usize * layout.channels);
     let largest_write = Arc::new(AtomicUsize::new(0));
-    let writer = Writer {
-        ring: producer,
-        largest_write: largest_write.clone(),
-    };
+    let writer = Writer { ring: producer, largest_write: largest_write.clone() };
     let reader = Reader {
         ring: consumer,
         layout,
@@ -119,9 +116,7 @@ impl Reader {
         let step = 1.0 / (FADE * self.layout.sample_rate as f32);
         for frame in samples.chunks_exact_mut(self.layout.channels) {
             if !self.flowing {
-                self.held
-                    .iter_mut()
-                    .for_each(|held| *held -= held.clamp(-step, step));
+                self.held.iter_mut().for_each(|held| *held -= held.clamp(-step, step));
                 frame.copy_from_slice(&self.held);
             } else if self.gain < 1.0 {
                 self.gain += step;
@@ -165,10 +160,7 @@ mod tests {
     /// Runs two devices with up to 2 ms of jitter against each other for an hour. Returns the
     /// longest that audio waited, in seconds, and the dropouts.
     fn simulate_an_hour(drift_ppm: f64, write_frames: usize, read_frames: usize) -> (f64, u64) {
-        let (mut writer, mut reader) = buffer(Layout {
-            sample_rate: RATE as u32,
-            channels: 1,
-        });
+        let (mut writer, mut reader) = buffer(Layout { sample_rate: RATE as u32, channels: 1 });
         let write_period = write_frames as f64 / (RATE * (1.0 + drift_ppm * 1e-6));
         let read_period = read_frames as f64 / RATE;
         let jitter =

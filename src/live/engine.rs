@@ -22,10 +22,7 @@ pub struct Layout {
 
 impl Layout {
     /// What a loopback asks of its input.
-    pub const USUAL: Self = Self {
-        sample_rate: 48_000,
-        channels: 2,
-    };
+    pub const USUAL: Self = Self { sample_rate: 48_000, channels: 2 };
 
     /// How long this many interleaved samples last.
     pub fn duration_of(self, samples: usize) -> Duration {
@@ -34,10 +31,7 @@ impl Layout {
 
     /// The same rate with no more than two channels.
     pub(super) fn at_most_stereo(self) -> Self {
-        Self {
-            channels: self.channels.min(2),
-            ..self
-        }
+        Self { channels: self.channels.min(2), ..self }
     }
 }
 
@@ -82,11 +76,7 @@ pub fn engine(
     let (switch, remote) = switch(info, selection.route(info.format())?);
     let resampler = Resampler::new(coded, output.sample_rate)?;
     let meters = Arc::new(Meters::default());
-    let capture = Capture {
-        mixer: Mixer::new(input.channels, coded.channels),
-        writer,
-        input,
-    };
+    let capture = Capture { mixer: Mixer::new(input.channels, coded.channels), writer, input };
     let render = Render {
         reader,
         switch,
@@ -97,15 +87,7 @@ pub fn engine(
         output,
         meters: meters.clone(),
     };
-    Ok((
-        capture,
-        render,
-        Controls {
-            info,
-            remote,
-            meters,
-        },
-    ))
+    Ok((capture, render, Controls { info, remote, meters }))
 }
 
 /// The input callback's work.
@@ -119,12 +101,10 @@ impl Capture {
     /// Takes a block from the microphone.
     pub fn process(&mut self, samples: &[f32]) {
         let (channels, kept) = (self.input.channels, self.input.at_most_stereo().channels);
-        self.writer
-            .write(samples.len() / channels * kept, |first, second| {
-                self.mixer.mix(samples, first);
-                self.mixer
-                    .mix(&samples[first.len() / kept * channels..], second);
-            });
+        self.writer.write(samples.len() / channels * kept, |first, second| {
+            self.mixer.mix(samples, first);
+            self.mixer.mix(&samples[first.len() / kept * channels..], second);
+        });
     }
 }
 
@@ -147,8 +127,7 @@ impl Render {
     pub fn process(&mut self, samples: &mut [f32]) {
         let start = Instant::now();
         let duration = self.output.duration_of(samples.len());
-        self.resampler
-            .set_speed(self.reader.steer(duration.as_secs_f64()));
+        self.resampler.set_speed(self.reader.steer(duration.as_secs_f64()));
         for sample in samples.iter_mut() {
             if self.chunk_left == 0 {
                 self.make_chunk();

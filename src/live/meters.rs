@@ -9,9 +9,7 @@ pub(super) struct Peak(AtomicU32);
 
 impl Peak {
     pub fn note(&self, samples: &[f32]) {
-        let peak = samples
-            .iter()
-            .fold(0.0, |peak, sample| sample.abs().max(peak));
+        let peak = samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
         // Floats that are not negative are ordered as their bits are.
         self.0.fetch_max(f32::to_bits(peak), Relaxed);
     }

@@ -24,14 +24,8 @@ impl Mixer {
 
     /// For inputs that stand where a WAV channel mask says.
     pub fn with_mask(inputs: usize, mask: u32, outputs: usize) -> Self {
-        let mask = if inputs <= 2 || mask == 0 {
-            FRONT_PAIR
-        } else {
-            mask
-        };
-        let speakers = (0..32)
-            .map(|bit| 1 << bit)
-            .filter(|speaker| mask & speaker != 0);
+        let mask = if inputs <= 2 || mask == 0 { FRONT_PAIR } else { mask };
+        let speakers = (0..32).map(|bit| 1 << bit).filter(|speaker| mask & speaker != 0);
         let mut gains = Vec::from_iter(speakers.map(stereo_gains));
         gains.resize(inputs, [0.0; 2]);
         if inputs == 1 {
@@ -40,24 +34,17 @@ impl Mixer {
         // Full scale on every channel must not clip.
         let sum = |side: usize| gains.iter().map(|gain| gain[side]).sum::<f32>();
         let headroom = sum(0).max(sum(1)).max(1.0);
-        gains
-            .as_flattened_mut()
-            .iter_mut()
-            .for_each(|gain| *gain /= headroom);
+        gains.as_flattened_mut().iter_mut().for_each(|gain| *gain /= headroom);
         Self { gains, outputs }
     }
 
     /// Mixes as many interleaved frames as both slices hold.
     pub fn mix(&self, input: &[f32], output: &mut [f32]) {
-        for (from, to) in input
-            .chunks_exact(self.gains.len())
-            .zip(output.chunks_exact_mut(self.outputs))
+        for (from, to) in
+            input.chunks_exact(self.gains.len()).zip(output.chunks_exact_mut(self.outputs))
         {
             let [left, right] = [0, 1].map(|side| {
-                let shares = from
-                    .iter()
-                    .zip(&self.gains)
-                    .map(|(sample, gain)| sample * gain[side]);
+                let shares = from.iter().zip(&self.gains).map(|(sample, gain)| sample * gain[side]);
                 shares.sum::<f32>()
             });
             if let [only] = to {
@@ -71,11 +58,7 @@ impl Mixer {
 }
 
 fn stereo_gains(speaker: u32) -> [f32; 2] {
-    let gain = if speaker & FRONT_PAIR != 0 {
-        1.0
-    } else {
-        FRAC_1_SQRT_2
-    };
+    let gain = if speaker & FRONT_PAIR != 0 { 1.0 } else { FRAC_1_SQRT_2 };
     match speaker {
         LOW_FREQUENCY => [0.0; 2],
         _ if speaker & LEFT_SPEAKERS != 0 => [gain, 0.0],
@@ -111,14 +94,7 @@ mod tests {
             mixed::<2>(0x63f, &frame).map(|sample| sample > 0.0)
         });
         let (left, right) = ([true, false], [false, true]);
-        assert_eq!(
-            heard,
-            [left, right, [true; 2], [false; 2], left, right, left, right]
-        );
-        assert!(
-            mixed::<2>(0x63f, &[1.0; 8])
-                .iter()
-                .all(|sample| (sample - 1.0).abs() < 1e-6)
-        );
+        assert_eq!(heard, [left, right, [true; 2], [false; 2], left, right, left, right]);
+        assert!(mixed::<2>(0x63f, &[1.0; 8]).iter().all(|sample| (sample - 1.0).abs() < 1e-6));
     }
 }

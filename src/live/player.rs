@@ -20,23 +20,15 @@ const AHEAD_SECONDS: usize = 2;
 /// Plays the rest of `reader` on the named or else the default output, and waits for its end.
 pub fn play(reader: &mut Reader, output: Option<&str>) -> Result<(), Error> {
     let format = reader.format();
-    let source = Layout {
-        sample_rate: format.sample_rate(),
-        channels: format.channels(),
-    };
+    let source = Layout { sample_rate: format.sample_rate(), channels: format.channels() };
     let endpoint = Endpoint::find(Direction::Output, output, source.at_most_stereo())?;
     let layout = endpoint.layout();
     let mixer = Mixer::with_mask(source.channels, format.channel_mask(), layout.channels);
-    let mixed_layout = Layout {
-        channels: layout.channels,
-        ..source
-    };
+    let mixed_layout = Layout { channels: layout.channels, ..source };
     let mut resampler = (source.sample_rate != layout.sample_rate)
         .then(|| Resampler::new(mixed_layout, layout.sample_rate))
         .transpose()?;
-    let length = reader
-        .length()
-        .map(|frames| frames / u64::from(source.sample_rate));
+    let length = reader.length().map(|frames| frames / u64::from(source.sample_rate));
     let mut speakers = Speakers::start(&endpoint, length)?;
 
     let mut waiting = VecDeque::new();
@@ -53,10 +45,7 @@ pub fn play(reader: &mut Reader, output: Option<&str>) -> Result<(), Error> {
     }
     if let Some(resampler) = &mut resampler {
         // Silence pushes the end of the audio through the filter.
-        waiting.resize(
-            waiting.len() + source.sample_rate as usize / 10 * layout.channels,
-            0.0,
-        );
+        waiting.resize(waiting.len() + source.sample_rate as usize / 10 * layout.channels, 0.0);
         speakers.write(&resample(resampler, &mut waiting))?;
     }
     speakers.drain()
@@ -91,14 +80,7 @@ impl Speakers {
         let stream = Stream::start(endpoint, PERIOD, move |block| {
             consumer.pop_partial_slice(block).1.fill(0.0);
         })?;
-        Ok(Self {
-            stream,
-            ring,
-            layout,
-            terminal: Terminal::new(),
-            written: 0,
-            length_seconds,
-        })
+        Ok(Self { stream, ring, layout, terminal: Terminal::new(), written: 0, length_seconds })
     }
 
     fn write(&mut self, mut samples: &[f32]) -> Result<(), Error> {
@@ -131,11 +113,7 @@ impl Speakers {
 
     fn wait(&mut self) -> Result<(), Error> {
         let clock = |seconds: u64| format!("{}:{:02}", seconds / 60, seconds % 60);
-        let mut line = clock(
-            self.layout
-                .duration_of(self.written - self.queued())
-                .as_secs(),
-        );
+        let mut line = clock(self.layout.duration_of(self.written - self.queued()).as_secs());
         if let Some(length) = self.length_seconds {
             line += &format!(" / {}", clock(length));
         }

@@ -56,18 +56,14 @@ impl Resampler {
     /// The next chunk of output, made from the input that `source` fills in.
     pub fn next_chunk(&mut self, source: impl FnOnce(&mut [f32])) -> &[f32] {
         let channels = self.filter.nbr_channels();
-        let (frames_in, frames_out) = (
-            self.filter.input_frames_next(),
-            self.filter.output_frames_next(),
-        );
+        let (frames_in, frames_out) =
+            (self.filter.input_frames_next(), self.filter.output_frames_next());
         source(&mut self.input[..frames_in * channels]);
         let sized = "the buffers have the filter's largest sizes";
         let input = InterleavedSlice::new(&self.input, channels, frames_in).expect(sized);
         let mut output =
             InterleavedSlice::new_mut(&mut self.output, channels, frames_out).expect(sized);
-        self.filter
-            .process_into_buffer(&input, &mut output, None)
-            .expect(sized);
+        self.filter.process_into_buffer(&input, &mut output, None).expect(sized);
         &self.output[..frames_out * channels]
     }
 

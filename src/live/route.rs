@@ -43,10 +43,7 @@ impl<A: Arithmetic> Coded<A> {
     }
 
     fn drops_packet(&mut self) -> bool {
-        self.random = self
-            .random
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1);
+        self.random = self.random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
         f64::from((self.random >> 32) as u32) / 2f64.powi(32) < self.loss
     }
 }

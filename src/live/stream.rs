@@ -57,11 +57,7 @@ impl Health {
 
     /// Why the device counts as gone, if it does after making no callback for this long.
     fn verdict(&self, direction: Direction, silence: Duration) -> Result<(), Error> {
-        match self
-            .first_error
-            .get()
-            .filter(|_| self.failing.load(Relaxed))
-        {
+        match self.first_error.get().filter(|_| self.failing.load(Relaxed)) {
             Some(cause) if silence > MAX_FAILING => Err(Error::Lost(direction, cause.clone())),
             _ if silence > MAX_SILENCE => Err(Error::Stalled(direction)),
             _ => Ok(()),
@@ -165,10 +161,7 @@ where
     match endpoint.direction {
         Direction::Input => {
             let on_audio = move |samples: &[T], info: &cpal::InputCallbackInfo| {
-                let age = info
-                    .timestamp()
-                    .callback
-                    .duration_since(info.timestamp().capture);
+                let age = info.timestamp().callback.duration_since(info.timestamp().capture);
                 health.note_audio(age.saturating_sub(layout.duration_of(samples.len())));
                 for part in samples.chunks(scratch.len()) {
                     let scratch = &mut scratch[..part.len()];
@@ -178,16 +171,12 @@ where
                     callback(scratch);
                 }
             };
-            endpoint
-                .device
-                .build_input_stream(config, on_audio, on_error, None)
+            endpoint.device.build_input_stream(config, on_audio, on_error, None)
         }
         Direction::Output => {
             let on_audio = move |samples: &mut [T], info: &cpal::OutputCallbackInfo| {
                 health.note_audio(
-                    info.timestamp()
-                        .playback
-                        .duration_since(info.timestamp().callback),
+                    info.timestamp().playback.duration_since(info.timestamp().callback),
                 );
                 for part in samples.chunks_mut(scratch.len()) {
                     let scratch = &mut scratch[..part.len()];
@@ -197,9 +186,7 @@ where
                     }
                 }
             };
-            endpoint
-                .device
-                .build_output_stream(config, on_audio, on_error, None)
+            endpoint.device.build_output_stream(config, on_audio, on_error, None)
         }
     }
 }

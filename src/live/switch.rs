@@ -55,12 +55,7 @@ pub(super) fn switch(info: StreamInfo, route: Box<dyn Route>) -> (Switch, Remote
         next_output: frame,
         position: 0,
     };
-    let remote = Remote {
-        arriving: send,
-        retired: collect,
-        waiting: None,
-        switching: false,
-    };
+    let remote = Remote { arriving: send, retired: collect, waiting: None, switching: false };
     (switch, remote)
 }
 
@@ -107,10 +102,7 @@ impl Switch {
             meters.packets.add(1);
             meters.lost_packets.add(sent.lost.into());
         }
-        let next = self
-            .next
-            .take()
-            .or_else(|| Some((self.arriving.pop().ok()?, 0)));
+        let next = self.next.take().or_else(|| Some((self.arriving.pop().ok()?, 0)));
         let Some((mut route, mut age)) = next else {
             return;
         };
@@ -119,25 +111,17 @@ impl Switch {
         let fade_start = self.info.pre_skip() + SETTLING_MS * rate as usize / 1000;
         let fade_len = CROSS_FADE_MS * rate as usize / 1000;
         let channels = self.info.format().channels();
-        for (old, new) in self
-            .output
-            .chunks_mut(channels)
-            .zip(self.next_output.chunks(channels))
-        {
+        for (old, new) in self.output.chunks_mut(channels).zip(self.next_output.chunks(channels)) {
             let progress = age.saturating_sub(fade_start).min(fade_len) as f32 / fade_len as f32;
             // The two routes carry nearly the same waveform, so the gains add to one.
             let gain = 0.5 - 0.5 * (PI * progress).cos();
-            old.iter_mut()
-                .zip(new)
-                .for_each(|(old, new)| *old += (new - *old) * gain);
+            old.iter_mut().zip(new).for_each(|(old, new)| *old += (new - *old) * gain);
             age += 1;
         }
         if age < fade_start + fade_len {
             self.next = Some((route, age));
         } else {
-            let outcome = self
-                .retired
-                .push(std::mem::replace(&mut self.current, route));
+            let outcome = self.retired.push(std::mem::replace(&mut self.current, route));
             debug_assert!(outcome.is_ok(), "the remote sends one route at a time");
         }
     }

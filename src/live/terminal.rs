@@ -17,10 +17,7 @@ pub(super) struct Terminal {
 impl Terminal {
     /// Shows status lines and leaves the keyboard alone.
     pub fn new() -> Self {
-        Self {
-            redraws: io::stderr().is_terminal(),
-            reads_keys: false,
-        }
+        Self { redraws: io::stderr().is_terminal(), reads_keys: false }
     }
 
     /// Takes over the keyboard too, if someone is at it.
@@ -47,10 +44,7 @@ impl Terminal {
             return Ok(());
         }
         // A line that wrapped would throw the count of lines out.
-        let columns = terminal::size()
-            .ok()
-            .map(|size| size.0)
-            .filter(|&columns| columns > 0);
+        let columns = terminal::size().ok().map(|size| size.0).filter(|&columns| columns > 0);
         let width = usize::from(columns.unwrap_or(80)) - 1;
         let mut screen = Vec::new();
         for line in lines {
@@ -73,13 +67,11 @@ impl Terminal {
             && let Event::Key(key) = event::read()?
             && key.kind != KeyEventKind::Release
         {
-            return Ok(
-                match (key.modifiers.contains(KeyModifiers::CONTROL), key.code) {
-                    (true, KeyCode::Char('c' | 'd')) => Some(KeyCode::Esc),
-                    (true, _) => None,
-                    (false, code) => Some(code),
-                },
-            );
+            return Ok(match (key.modifiers.contains(KeyModifiers::CONTROL), key.code) {
+                (true, KeyCode::Char('c' | 'd')) => Some(KeyCode::Esc),
+                (true, _) => None,
+                (false, code) => Some(code),
+            });
         }
         Ok(None)
     }

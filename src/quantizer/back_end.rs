@@ -66,11 +66,7 @@ impl BackEnd {
             quantizer.is_none_or(|name| name == back_end.quantizer)
                 && entropy.is_none_or(|name| name == back_end.entropy)
         };
-        Self::all()
-            .iter()
-            .find(matches)
-            .copied()
-            .ok_or(UnknownBackEnd)
+        Self::all().iter().find(matches).copied().ok_or(UnknownBackEnd)
     }
 
     /// The quantizer's name, such as `cwrs`.

@@ -14,21 +14,11 @@ const BLOCK_LEN: usize = 512;
 const UNTOUCHED: i32 = 12345;
 
 fn build(back_end: &BackEnd, effort: Option<Effort>) -> Box<dyn ShapeCoder> {
-    (back_end.build)(&Setup {
-        lengths: &[BLOCK_LEN],
-        channels: 1,
-        low_delay: false,
-        effort,
-    })
+    (back_end.build)(&Setup { lengths: &[BLOCK_LEN], channels: 1, low_delay: false, effort })
 }
 
 fn shapes(bands: &[CodedBand]) -> Shapes<'_> {
-    Shapes {
-        bands,
-        length: 0,
-        duration_class: 0,
-        channel: 0,
-    }
+    Shapes { bands, length: 0, duration_class: 0, channel: 0 }
 }
 
 /// Bands of any width, with gaps, whose levels lie up to `octaves` above the lowest that is coded.
@@ -39,11 +29,7 @@ fn random_bands(random: &mut Random, octaves: usize) -> Vec<CodedBand> {
         let end = (start + 4 + 4 * random.below(widest)).min(BLOCK_LEN);
         let level_q8 = random.below(octaves << 8) as i32 - (3 << 8);
         if random.below(4) > 0 {
-            bands.push(CodedBand {
-                start: start as u16,
-                end: end as u16,
-                level_q8,
-            });
+            bands.push(CodedBand { start: start as u16, end: end as u16, level_q8 });
         }
         start = end;
     }
@@ -83,14 +69,9 @@ fn the_error_is_about_that_of_rounding_to_whole_steps_at_every_level() {
     for back_end in BackEnd::all() {
         for _ in 0..30 {
             let bands = random_bands(random, 17);
-            let values = block(&bands, |band| {
-                uniform(random, exp2_q8(band.level_q8 + 2250))
-            });
+            let values = block(&bands, |band| uniform(random, exp2_q8(band.level_q8 + 2250)));
             let decoded = round_trip(back_end, &bands, &values);
-            let errors = values
-                .iter()
-                .zip(&decoded)
-                .map(|(x, y)| i64::from(x - y).pow(2));
+            let errors = values.iter().zip(&decoded).map(|(x, y)| i64::from(x - y).pow(2));
             let mean_q16 = errors.sum::<i64>() / BLOCK_LEN as i64;
             assert!(mean_q16 < (1 << 16) / 4, "{back_end}: {mean_q16}");
         }
@@ -126,18 +107,9 @@ fn any_bytes_at_any_level_give_bounded_values_or_an_error() {
             };
             let packet: Vec<_> = (0..round).map(byte).collect();
             let mut values = block(&bands, |_| 0);
-            if decoder
-                .decode(
-                    &shapes(&bands),
-                    &mut values,
-                    &mut PacketReader::new(&packet),
-                )
-                .is_ok()
+            if decoder.decode(&shapes(&bands), &mut values, &mut PacketReader::new(&packet)).is_ok()
             {
-                assert!(
-                    values.iter().all(|value| value.abs() <= MAX_STEPS_Q8),
-                    "{back_end}"
-                );
+                assert!(values.iter().all(|value| value.abs() <= MAX_STEPS_Q8), "{back_end}");
             }
         }
     }

@@ -31,11 +31,7 @@ struct Scalar {
 }
 
 pub(super) fn build(setup: &Setup) -> Box<dyn ShapeCoder> {
-    let len = if setup.effort.is_some() {
-        setup.lengths[0]
-    } else {
-        0
-    };
+    let len = if setup.effort.is_some() { setup.lengths[0] } else { 0 };
     Box::new(Scalar {
         contexts: Contexts::new(setup, &WEIGHTS),
         classes: vec![0; len],
@@ -59,8 +55,7 @@ impl ShapeCoder for Scalar {
                     for (size, &value) in half_steps.iter_mut().zip(&*values) {
                         *size = 2 * quantize(value) as i32;
                     }
-                    self.contexts
-                        .set_magnitudes(band, half_steps.iter().map(|&size| size as u32));
+                    self.contexts.set_magnitudes(band, half_steps.iter().map(|&size| size as u32));
                     self.contexts.classes(shapes, band, &mut self.classes);
                     for (&size, &class) in half_steps.iter().zip(&self.classes) {
                         code_index(writer, &INDEX, 0, class.into(), size as u32 / 2);

@@ -36,23 +36,14 @@ impl Svg {
 
     /// Groups what `draw` adds, under style classes and a tooltip.
     pub(crate) fn group(&mut self, class: &str, tooltip: &str, draw: impl FnOnce(&mut Self)) {
-        self.0 += &format!(
-            "<g class=\"{class}\"><title>{}</title>",
-            escape_markup(tooltip)
-        );
+        self.0 += &format!("<g class=\"{class}\"><title>{}</title>", escape_markup(tooltip));
         draw(self);
         self.0 += "</g>\n";
     }
 
     pub(crate) fn line(&mut self, class: &str, points: &[Point]) {
-        let points: Vec<String> = points
-            .iter()
-            .map(|(x, y)| format!("{x:.1},{y:.1}"))
-            .collect();
-        self.0 += &format!(
-            "<polyline class=\"{class}\" points=\"{}\"/>",
-            points.join(" ")
-        );
+        let points: Vec<String> = points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
+        self.0 += &format!("<polyline class=\"{class}\" points=\"{}\"/>", points.join(" "));
     }
 
     pub(crate) fn dot(&mut self, class: &str, (x, y): Point, radius: f64) {
@@ -128,11 +119,7 @@ pub(crate) struct Axis {
 impl Axis {
     /// `canvas` runs from where the least value lies to where the greatest does.
     pub(crate) fn new(values: Range<f64>, canvas: Range<f64>) -> Self {
-        Self {
-            step: round_step(values.end - values.start),
-            values,
-            canvas,
-        }
+        Self { step: round_step(values.end - values.start), values, canvas }
     }
 
     /// An axis between round numbers that has room for all of `values`.
@@ -169,11 +156,7 @@ impl Axis {
 fn round_step(span: f64) -> f64 {
     let least = span / 8.0;
     let power = 10f64.powf(least.log10().floor());
-    power
-        * [1.0, 2.0, 5.0]
-            .into_iter()
-            .find(|factor| factor * power >= least)
-            .unwrap_or(10.0)
+    power * [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= least).unwrap_or(10.0)
 }
 
 #[cfg(test)]
@@ -181,10 +164,7 @@ mod tests {
     use super::*;
 
     fn labels(values: &[f64]) -> Vec<String> {
-        Axis::around(values.iter().copied(), 0.0..100.0)
-            .ticks()
-            .map(|(_, label)| label)
-            .collect()
+        Axis::around(values.iter().copied(), 0.0..100.0).ticks().map(|(_, label)| label).collect()
     }
 
     #[test]

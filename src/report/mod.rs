@@ -34,10 +34,7 @@ pub(crate) enum Block {
 
 impl Report {
     pub(crate) fn new(title: impl Into<String>) -> Self {
-        Self {
-            title: title.into(),
-            blocks: Vec::new(),
-        }
+        Self { title: title.into(), blocks: Vec::new() }
     }
 
     pub(crate) fn push(&mut self, block: Block) {
@@ -151,10 +148,7 @@ mod tests {
         report.push(Block::Heading(name.into()));
         report.push(Block::Paragraph(name.into()));
         report.push(Block::Note(name.into()));
-        report.push(Block::Gallery(vec![(
-            name.into(),
-            chart::Svg::new(name, 10.0, 10.0),
-        )]));
+        report.push(Block::Gallery(vec![(name.into(), chart::Svg::new(name, 10.0, 10.0))]));
 
         let page = report.to_html();
         assert!(!page.contains("<b a") && !page.contains('\x1b'));

@@ -13,20 +13,12 @@ pub(crate) struct Table {
 impl Table {
     /// Takes the headings of the left-aligned columns, then those of the right-aligned ones.
     pub(crate) fn new(words: &[&str], numbers: &[&str]) -> Self {
-        let headings = words
-            .iter()
-            .chain(numbers)
-            .map(|&heading| heading.into())
-            .collect();
-        Self {
-            lines: vec![headings],
-            word_columns: words.len(),
-        }
+        let headings = words.iter().chain(numbers).map(|&heading| heading.into()).collect();
+        Self { lines: vec![headings], word_columns: words.len() }
     }
 
     pub(crate) fn push(&mut self, row: impl IntoIterator<Item = String>) {
-        self.lines
-            .push(row.into_iter().map(|cell| escape_controls(&cell)).collect());
+        self.lines.push(row.into_iter().map(|cell| escape_controls(&cell)).collect());
     }
 
     pub(super) fn to_html(&self) -> String {
@@ -35,11 +27,7 @@ impl Table {
             let tag = if index == 0 { "th" } else { "td" };
             html += "<tr>";
             for (column, cell) in line.iter().enumerate() {
-                let class = if column < self.word_columns {
-                    ""
-                } else {
-                    " class=\"number\""
-                };
+                let class = if column < self.word_columns { "" } else { " class=\"number\"" };
                 html += &format!("<{tag}{class}>{}</{tag}>", escape_markup(cell));
             }
             html += "</tr>\n";

@@ -8,24 +8,16 @@ static TABLE: Table<28, 160> = Table::new();
 
 #[test]
 fn sizes_and_indices_match_the_known_answers() {
-    for (length, pulses, size) in [
-        (3, 3, 38),
-        (8, 4, 2816),
-        (16, 10, 387328512),
-        (54, 7, 34208719092),
-    ] {
+    for (length, pulses, size) in
+        [(3, 3, 38), (8, 4, 2816), (16, 10, 387328512), (54, 7, 34208719092)]
+    {
         assert_eq!(TABLE.size(length, pulses), Ok(size));
         assert_eq!(Column::new(&mut [0; 54]).size(length, pulses), Ok(size));
     }
     assert_eq!(TABLE.index(&VECTOR_A), Ok(349));
     assert_eq!(TABLE.index(&VECTOR_B), Ok(180943324));
-    let figure = [
-        (0, [3, 0, 0]),
-        (8, [1, -2, 0]),
-        (13, [-3, 0, 0]),
-        (30, [0, 1, -2]),
-        (37, [0, 0, -3]),
-    ];
+    let figure =
+        [(0, [3, 0, 0]), (8, [1, -2, 0]), (13, [-3, 0, 0]), (30, [0, 1, -2]), (37, [0, 0, -3])];
     for (index, vector) in figure {
         assert_eq!(TABLE.index(&vector), Ok(index));
     }
@@ -41,23 +33,14 @@ fn both_forms_number_every_small_codebook_in_order() {
         assert_eq!(column.size(length, pulses), Ok(vectors.len() as u64));
         let (mut by_table, mut by_column) = (vec![9; length], vec![9; length]);
         for (index, vector) in (0..).zip(&vectors) {
-            assert_eq!(
-                (TABLE.index(vector), column.index(vector)),
-                (Ok(index), Ok(index))
-            );
+            assert_eq!((TABLE.index(vector), column.index(vector)), (Ok(index), Ok(index)));
             TABLE.vector(index, pulses, &mut by_table).unwrap();
             column.vector(index, pulses, &mut by_column).unwrap();
             assert_eq!((&by_table, &by_column), (vector, vector));
         }
         let beyond = vectors.len() as u64;
-        assert_eq!(
-            TABLE.vector(beyond, pulses, &mut by_table),
-            Err(CodeError::InvalidCode)
-        );
-        assert_eq!(
-            column.vector(beyond, pulses, &mut by_column),
-            Err(CodeError::InvalidCode)
-        );
+        assert_eq!(TABLE.vector(beyond, pulses, &mut by_table), Err(CodeError::InvalidCode));
+        assert_eq!(column.vector(beyond, pulses, &mut by_column), Err(CodeError::InvalidCode));
     }
 }
 

@@ -8,21 +8,13 @@ use proptest::prelude::*;
 use crate::support::*;
 
 fn index_of(vector: &[i32], binomials: Binomials) -> Index {
-    Codebook::new(vector.len(), pulse_count(vector), binomials)
-        .unwrap()
-        .index(vector)
-        .unwrap()
+    Codebook::new(vector.len(), pulse_count(vector), binomials).unwrap().index(vector).unwrap()
 }
 
 #[test]
 fn indices_match_the_known_answers() {
-    let small = [
-        (0, [3, 0, 0]),
-        (1, [-3, 0, 0]),
-        (5, [0, 0, -3]),
-        (6, [1, 2, 0]),
-        (29, [0, -2, -1]),
-    ];
+    let small =
+        [(0, [3, 0, 0]), (1, [-3, 0, 0]), (5, [0, 0, -3]), (6, [1, 2, 0]), (29, [0, -2, -1])];
     for (index, vector) in small.into_iter().chain([(30, [1; 3]), (37, [-1; 3])]) {
         assert_eq!(index_of(&vector, Exact), index.into());
     }
@@ -39,33 +31,16 @@ fn indices_match_the_known_answers() {
 #[test]
 fn sizes_and_bit_counts_match_the_paper() {
     let size = |length, pulses, binomials| {
-        Codebook::new(length, pulses, binomials)
-            .unwrap()
-            .size()
-            .to_string()
+        Codebook::new(length, pulses, binomials).unwrap().size().to_string()
     };
     assert_eq!(size(54, 7, Approximate), "34218289444");
-    assert_eq!(
-        size(144, 28, Exact),
-        "2587637765979432757549540314403037180928"
-    );
-    let papers = [
-        (54, 7, 35),
-        (144, 23, 114),
-        (144, 28, 131),
-        (144, 44, 180),
-        (144, 60, 220),
-    ];
+    assert_eq!(size(144, 28, Exact), "2587637765979432757549540314403037180928");
+    let papers = [(54, 7, 35), (144, 23, 114), (144, 28, 131), (144, 44, 180), (144, 60, 220)];
     for (length, pulses, bits) in
-        papers
-            .into_iter()
-            .chain([(280, 28, 158), (512, 60, 328), (1024, 128, 693)])
+        papers.into_iter().chain([(280, 28, 158), (512, 60, 328), (1024, 128, 693)])
     {
         for binomials in [Exact, Approximate] {
-            assert_eq!(
-                Codebook::new(length, pulses, binomials).unwrap().bits(),
-                bits
-            );
+            assert_eq!(Codebook::new(length, pulses, binomials).unwrap().bits(), bits);
         }
     }
 }
@@ -76,24 +51,13 @@ fn the_indices_that_decode_are_a_bijection_with_each_small_codebook() {
         for binomials in [Exact, Approximate] {
             let codebook = Codebook::new(length, pulses, binomials).unwrap();
             let (mut vector, mut seen) = (vec![9; length], BTreeSet::new());
-            for index in (0..)
-                .map(Index::from)
-                .take_while(|index| index < codebook.size())
-            {
+            for index in (0..).map(Index::from).take_while(|index| index < codebook.size()) {
                 codebook.vector(&index, &mut vector).unwrap();
                 assert_eq!(codebook.index(&vector), Ok(index));
                 seen.insert(vector.clone());
             }
-            assert_eq!(
-                seen,
-                all_pulse_vectors(length, pulses as i32)
-                    .into_iter()
-                    .collect()
-            );
-            assert_eq!(
-                codebook.vector(codebook.size(), &mut vector),
-                Err(CodeError::InvalidCode)
-            );
+            assert_eq!(seen, all_pulse_vectors(length, pulses as i32).into_iter().collect());
+            assert_eq!(codebook.vector(codebook.size(), &mut vector), Err(CodeError::InvalidCode));
         }
     }
 }
@@ -104,18 +68,10 @@ fn an_index_that_the_approximation_leaves_unused_is_refused() {
     let mut vector = [0; 144];
     vector[140..].fill(-1);
     let codebook = Codebook::new(144, 4, Approximate).unwrap();
-    let last: u128 = codebook
-        .index(&vector)
-        .unwrap()
-        .to_string()
-        .parse()
-        .unwrap();
+    let last: u128 = codebook.index(&vector).unwrap().to_string().parse().unwrap();
     let unused = Index::from(last + 1);
     assert!(unused < *codebook.size());
-    assert_eq!(
-        codebook.vector(&unused, &mut vector),
-        Err(CodeError::InvalidCode)
-    );
+    assert_eq!(codebook.vector(&unused, &mut vector), Err(CodeError::InvalidCode));
 }
 
 #[test]
@@ -125,14 +81,8 @@ fn limits_and_mismatches_are_errors() {
     assert_eq!(error(0, 1), CodeError::NotInCodebook);
     let codebook = Codebook::new(2, 3, Approximate).unwrap();
     assert_eq!(codebook.index(&[1, 1]), Err(CodeError::NotInCodebook));
-    assert_eq!(
-        codebook.vector(&0.into(), &mut [0; 3]),
-        Err(CodeError::NotInCodebook)
-    );
-    assert_eq!(
-        Index::read(705, &mut reader(&[0; 100])),
-        Err(CodeError::TooLarge)
-    );
+    assert_eq!(codebook.vector(&0.into(), &mut [0; 3]), Err(CodeError::NotInCodebook));
+    assert_eq!(Index::read(705, &mut reader(&[0; 100])), Err(CodeError::TooLarge));
 }
 
 proptest! {

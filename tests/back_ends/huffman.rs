@@ -12,18 +12,9 @@ fn words_count_up_by_length_and_then_by_symbol() {
         code.write(symbol, &mut bits).unwrap();
         assert_eq!(bits.0, word);
     }
-    assert_eq!(
-        code.write(5, &mut BitText::default()),
-        Err(CodeError::NotInCodebook)
-    );
-    assert_eq!(
-        code.read(&mut BitText("1".repeat(30))),
-        Err(CodeError::InvalidCode)
-    );
-    assert_eq!(
-        code.read(&mut BitText("11".into())),
-        Err(CodeError::EndOfBits)
-    );
+    assert_eq!(code.write(5, &mut BitText::default()), Err(CodeError::NotInCodebook));
+    assert_eq!(code.read(&mut BitText("1".repeat(30))), Err(CodeError::InvalidCode));
+    assert_eq!(code.read(&mut BitText("11".into())), Err(CodeError::EndOfBits));
 }
 
 #[test]

@@ -18,20 +18,13 @@ fn next_random(state: &mut u32) -> u32 {
 fn music(format: Format, seconds: f32) -> Vec<f32> {
     let (rate, state) = (format.sample_rate() as f32, &mut 1);
     let sample = |at: usize| {
-        let (time, channel) = (
-            (at / format.channels()) as f32 / rate,
-            at % format.channels(),
-        );
+        let (time, channel) = ((at / format.channels()) as f32 / rate, at % format.channels());
         let pitch = 220.0 + 57.0 * channel as f32;
-        let tones: f32 = (1..8)
-            .map(|n| (TAU * pitch * n as f32 * time).sin() / n as f32)
-            .sum();
+        let tones: f32 = (1..8).map(|n| (TAU * pitch * n as f32 * time).sin() / n as f32).sum();
         let noise = next_random(state) as i32 as f32 / i32::MAX as f32;
         0.1 * tones + noise * (0.01 + 0.3 * (-60.0 * (time % 0.3)).exp())
     };
-    (0..(rate * seconds) as usize * format.channels())
-        .map(sample)
-        .collect()
+    (0..(rate * seconds) as usize * format.channels()).map(sample).collect()
 }
 
 fn settings(back_end: BackEnd, kbps: u32, max_delay_us: Option<u32>) -> Settings {
@@ -48,14 +41,12 @@ fn encode<A: Arithmetic>(
 ) -> (StreamInfo, Vec<Vec<u8>>) {
     let mut encoder = PacketEncoder::<A>::new(format, settings).unwrap();
     let info = StreamInfo::from_bytes(&encoder.info().to_bytes()).unwrap();
-    let packets = input
-        .chunks_exact(info.frame_len() * format.channels())
-        .map(|frame| {
-            let mut packet = vec![0; info.max_packet_len()];
-            let length = encoder.encode(frame, &mut packet).unwrap();
-            packet.truncate(length);
-            packet
-        });
+    let packets = input.chunks_exact(info.frame_len() * format.channels()).map(|frame| {
+        let mut packet = vec![0; info.max_packet_len()];
+        let length = encoder.encode(frame, &mut packet).unwrap();
+        packet.truncate(length);
+        packet
+    });
     (info, packets.collect())
 }
 
@@ -64,10 +55,7 @@ fn snr<A: Arithmetic>((info, packets): &(StreamInfo, Vec<Vec<u8>>), input: &[f32
     let mut decoder = PacketDecoder::<A>::new(info);
     let channels = info.format().channels();
     let mut output = vec![0f32; packets.len() * info.frame_len() * channels];
-    for (packet, frame) in packets
-        .iter()
-        .zip(output.chunks_mut(info.frame_len() * channels))
-    {
+    for (packet, frame) in packets.iter().zip(output.chunks_mut(info.frame_len() * channels)) {
         decoder.decode(packet, frame).unwrap();
     }
     let pairs = input.iter().zip(&output[info.pre_skip() * channels..]);
@@ -79,12 +67,7 @@ fn snr<A: Arithmetic>((info, packets): &(StreamInfo, Vec<Vec<u8>>), input: &[f32
 fn each_pair_is_found_by_its_names_and_an_unknown_one_is_refused_with_the_list() {
     for pair in PAIRS.split(", ") {
         let (quantizer, entropy) = pair.split_once('+').unwrap();
-        assert_eq!(
-            BackEnd::find(Some(quantizer), Some(entropy))
-                .unwrap()
-                .to_string(),
-            pair
-        );
+        assert_eq!(BackEnd::find(Some(quantizer), Some(entropy)).unwrap().to_string(), pair);
     }
     assert_eq!(BackEnd::find(Some("fpc"), None), Ok(BackEnd::FPC));
     let error = BackEnd::find(Some("sign"), Some("vsvec")).unwrap_err();
@@ -101,10 +84,7 @@ fn quality_rises_from_the_lowest_rate_to_the_highest_for_every_pair() {
             assert_eq!(stream.0.back_end(), back_end);
             snr::<Float>(&stream, &input)
         });
-        assert!(
-            snrs.is_sorted() && snrs[4] > snrs[0] + 10.0,
-            "{back_end}: {snrs:?}"
-        );
+        assert!(snrs.is_sorted() && snrs[4] > snrs[0] + 10.0, "{back_end}: {snrs:?}");
     }
 }
 
@@ -138,10 +118,7 @@ fn every_pair_fills_constant_rate_packets_exactly() {
         settings.cbr = true;
         let stream = encode::<Float>(format, &settings, &input);
         let length = 128_000 / 8 * stream.0.frame_len() / 48_000;
-        assert!(
-            stream.1.iter().all(|packet| packet.len() == length),
-            "{back_end}"
-        );
+        assert!(stream.1.iter().all(|packet| packet.len() == length), "{back_end}");
         assert!(snr::<Float>(&stream, &input) > 6.0, "{back_end}");
     }
 }

@@ -10,11 +10,7 @@ fn pulse_by_pulse(target: &[i32], pulses: u32, priority: fn(i64, i64) -> (i64, i
     for _ in 0..pulses {
         let of = |at: usize| priority(target[at].abs().into(), vector[at].abs().into());
         let ahead = |best, at| {
-            if of(at).0 * of(best).1 > of(best).0 * of(at).1 {
-                at
-            } else {
-                best
-            }
+            if of(at).0 * of(best).1 > of(best).0 * of(at).1 { at } else { best }
         };
         let best = (0..target.len()).fold(0, ahead);
         vector[best] += if target[best] < 0 { -1 } else { 1 };
@@ -50,10 +46,7 @@ fn the_limits_are_reached_and_what_is_beyond_them_is_refused() {
         assert_eq!(search(&[], 0, &mut []), Ok(()));
         assert_eq!(search(&[], 1, &mut []), Err(CodeError::NotInCodebook));
         assert_eq!(search(&[1], 1, &mut [0; 2]), Err(CodeError::NotInCodebook));
-        assert_eq!(
-            search(&[1], MAX_PULSES + 1, &mut [0]),
-            Err(CodeError::TooLarge)
-        );
+        assert_eq!(search(&[1], MAX_PULSES + 1, &mut [0]), Err(CodeError::TooLarge));
     }
 }
 

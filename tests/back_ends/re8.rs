@@ -23,14 +23,8 @@ fn points() -> impl Strategy<Value = Point> {
 fn nearest_points_and_ties_match_the_known_answers() {
     let target = [26, -3, 2, 49, -17, 1, 0, -4].map(|tenths| tenths * 256 / 10);
     assert_eq!(nearest(&target, 8), [2, 0, 0, 4, -2, 0, 0, 0]);
-    assert_eq!(
-        nearest(&[1, 1, 0, 0, 0, 0, 0, 0], 0),
-        [2, 2, 0, 0, 0, 0, 0, 0]
-    );
-    assert_eq!(
-        nearest(&[2, 0, 0, 0, 0, 0, 0, 0], 0),
-        [4, 0, 0, 0, 0, 0, 0, 0]
-    );
+    assert_eq!(nearest(&[1, 1, 0, 0, 0, 0, 0, 0], 0), [2, 2, 0, 0, 0, 0, 0, 0]);
+    assert_eq!(nearest(&[2, 0, 0, 0, 0, 0, 0, 0], 0), [4, 0, 0, 0, 0, 0, 0, 0]);
     for fraction_bits in [0, 24, 99] {
         assert!(contains(&nearest(
             &[i32::MAX, i32::MIN, 0, 0, i32::MAX, i32::MAX, 1, 0],
@@ -43,21 +37,9 @@ fn nearest_points_and_ties_match_the_known_answers() {
 fn both_codes_match_the_known_answers() {
     let answers = [
         ([0; 8], ["0", "0"]),
-        (
-            [0, -2, 0, 4, 0, 0, 2, 0],
-            ["110 101100110100", "110 110000110100"],
-        ),
-        (
-            [2, 2, 2, 2, 2, 2, 0, 0],
-            ["10 01110001 1 1 0", "1110 0000000000000000"],
-        ),
-        (
-            [3, 3, 3, 3, 3, 3, 1, 1],
-            [
-                "111 0000110110000000 1 0 1 0",
-                "11110 000001110000 01111101",
-            ],
-        ),
+        ([0, -2, 0, 4, 0, 0, 2, 0], ["110 101100110100", "110 110000110100"]),
+        ([2, 2, 2, 2, 2, 2, 0, 0], ["10 01110001 1 1 0", "1110 0000000000000000"]),
+        ([3, 3, 3, 3, 3, 3, 1, 1], ["111 0000110110000000 1 0 1 0", "11110 000001110000 01111101"]),
         (
             [20, 4, 4, 4, 4, 4, 4, 4],
             [
@@ -74,10 +56,7 @@ fn both_codes_match_the_known_answers() {
         ),
         (
             [-31, 1, 1, 1, 1, 1, 1, 1],
-            [
-                "111 1101101111000000 1 0 1 111001 0000000",
-                "111110 1111111111100001 00000001",
-            ],
+            ["111 1101101111000000 1 0 1 111001 0000000", "111110 1111111111100001 00000001"],
         ),
     ];
     for (point, texts) in answers {
@@ -93,11 +72,7 @@ fn both_codes_match_the_known_answers() {
 #[test]
 fn each_base_codebook_is_a_bijection_and_refuses_the_indices_past_it() {
     let [ste, voronoi] = CODES;
-    let codebooks = [
-        (ste, "10", 8, 256),
-        (ste, "110", 12, 3840),
-        (ste, "111", 16, 58240),
-    ];
+    let codebooks = [(ste, "10", 8, 256), (ste, "110", 12, 3840), (ste, "111", 16, 58240)];
     for ((write, read), prefix, bits, size) in
         codebooks.into_iter().chain([(voronoi, "1110", 16, 65536)])
     {
@@ -111,11 +86,7 @@ fn each_base_codebook_is_a_bijection_and_refuses_the_indices_past_it() {
             }
             let mut again = BitText::default();
             write(&point.unwrap(), &mut again).unwrap();
-            assert!(
-                again.0.starts_with(&text),
-                "{text} came back as {}",
-                again.0
-            );
+            assert!(again.0.starts_with(&text), "{text} came back as {}", again.0);
             points.insert(point.unwrap());
         }
         assert_eq!(points.len(), size);
@@ -126,36 +97,18 @@ fn each_base_codebook_is_a_bijection_and_refuses_the_indices_past_it() {
 fn points_outside_the_lattice_or_its_range_and_endless_prefixes_are_refused() {
     for (write, read) in CODES {
         let bits = &mut BitText::default();
-        assert_eq!(
-            write(&[2, 0, 0, 0, 0, 0, 0, 0], bits),
-            Err(CodeError::NotInCodebook)
-        );
-        assert_eq!(
-            write(&[1, 3, 0, 0, 0, 0, 0, 0], bits),
-            Err(CodeError::NotInCodebook)
-        );
-        assert_eq!(
-            write(&[MAX_COORDINATE + 2; 8], bits),
-            Err(CodeError::TooLarge)
-        );
+        assert_eq!(write(&[2, 0, 0, 0, 0, 0, 0, 0], bits), Err(CodeError::NotInCodebook));
+        assert_eq!(write(&[1, 3, 0, 0, 0, 0, 0, 0], bits), Err(CodeError::NotInCodebook));
+        assert_eq!(write(&[MAX_COORDINATE + 2; 8], bits), Err(CodeError::TooLarge));
         for corner in [[MAX_COORDINATE; 8], [-MAX_COORDINATE; 8]] {
             write(&corner, bits).unwrap();
             assert_eq!(read(bits), Ok(corner));
         }
-        assert_eq!(
-            read(&mut BitText("10 01".into())),
-            Err(CodeError::EndOfBits)
-        );
+        assert_eq!(read(&mut BitText("10 01".into())), Err(CodeError::EndOfBits));
     }
     let ones = "1".repeat(99);
-    assert_eq!(
-        voronoi::read(&mut BitText(ones.clone())),
-        Err(CodeError::InvalidCode)
-    );
-    assert_eq!(
-        ste::read(&mut BitText(format!("10 01110001 {ones}"))),
-        Err(CodeError::InvalidCode)
-    );
+    assert_eq!(voronoi::read(&mut BitText(ones.clone())), Err(CodeError::InvalidCode));
+    assert_eq!(ste::read(&mut BitText(format!("10 01110001 {ones}"))), Err(CodeError::InvalidCode));
 }
 
 proptest! {

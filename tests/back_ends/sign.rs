@@ -21,10 +21,7 @@ fn weighted_correlation(word: &[i8; SAMPLES], target: &[i32; SAMPLES]) -> i64 {
 #[test]
 fn searches_match_the_known_answers() {
     let target = std::array::from_fn(|at| 7 * at as i32 % 11 - 5);
-    for (spikes, answer) in [
-        (Spikes::Nine, (106, 227, 1509)),
-        (Spikes::Twelve, (492, 243, 1956)),
-    ] {
+    for (spikes, answer) in [(Spikes::Nine, (106, 227, 1509)), (Spikes::Twelve, (492, 243, 1956))] {
         let best = spikes.search(&target, &RESPONSE);
         assert_eq!((best.index, best.correlation, best.energy), answer);
     }
@@ -39,10 +36,7 @@ fn each_book_has_512_words_and_a_wrong_bit_inverts_one_spike_of_nine_or_two_of_t
         for (index, word) in words.iter().enumerate() {
             assert_eq!(words[511 - index], word.map(|spike| -spike));
             for wrong in (0..9).map(|bit| &words[index ^ 1 << bit]) {
-                assert_eq!(
-                    word.iter().zip(wrong).filter(|(a, b)| a != b).count(),
-                    inverted
-                );
+                assert_eq!(word.iter().zip(wrong).filter(|(a, b)| a != b).count(), inverted);
             }
         }
     }

@@ -11,12 +11,7 @@ pub const VECTOR_B: [i32; 16] = [0, 3, 0, -1, 0, 0, 2, 0, 0, 0, -1, 0, 0, 1, 0, 
 
 /// The same cases on every run.
 pub fn seeded(cases: u32) -> Config {
-    Config {
-        cases,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..Config::default()
-    }
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
 /// Bits as text, so that known answers can be written out. Reading skips spaces.
@@ -25,11 +20,7 @@ pub struct BitText(pub String);
 
 impl BitSink for BitText {
     fn put(&mut self, count: u32, value: u32) -> Result<(), CodeError> {
-        self.0.extend(
-            (0..count)
-                .rev()
-                .map(|bit| if value >> bit & 1 == 1 { '1' } else { '0' }),
-        );
+        self.0.extend((0..count).rev().map(|bit| if value >> bit & 1 == 1 { '1' } else { '0' }));
         Ok(())
     }
 }
@@ -40,10 +31,7 @@ impl BitSource for BitText {
         if self.0.len() < count as usize {
             return Err(CodeError::EndOfBits);
         }
-        Ok(self
-            .0
-            .drain(..count as usize)
-            .fold(0, |value, bit| 2 * value + u32::from(bit == '1')))
+        Ok(self.0.drain(..count as usize).fold(0, |value, bit| 2 * value + u32::from(bit == '1')))
     }
 }
 
@@ -70,15 +58,8 @@ pub fn pulse_vectors(length: usize, pulses: usize) -> impl Strategy<Value = Vec<
     let spots = prop::collection::vec(any::<usize>(), 0..=pulses);
     (1..=length, 1..=length, spots, any::<u64>()).prop_map(|(length, spread, spots, signs)| {
         let mut vector = vec![0; length];
-        for position in spots
-            .iter()
-            .map(|spot| length - 1 - spot % spread.min(length))
-        {
-            vector[position] += if signs >> (position % 64) & 1 == 1 {
-                -1
-            } else {
-                1
-            };
+        for position in spots.iter().map(|spot| length - 1 - spot % spread.min(length)) {
+            vector[position] += if signs >> (position % 64) & 1 == 1 { -1 } else { 1 };
         }
         vector
     })
@@ -91,13 +72,7 @@ pub fn all_pulse_vectors(length: usize, pulses: i32) -> Vec<Vec<i32>> {
     }
     let starting_with = |first: i32| {
         let rests = all_pulse_vectors(length - 1, pulses - first.abs());
-        rests
-            .into_iter()
-            .map(move |rest| [&[first], &rest[..]].concat())
+        rests.into_iter().map(move |rest| [&[first], &rest[..]].concat())
     };
-    (1..=pulses)
-        .rev()
-        .chain(-pulses..=0)
-        .flat_map(starting_with)
-        .collect()
+    (1..=pulses).rev().chain(-pulses..=0).flat_map(starting_with).collect()
 }

@@ -23,54 +23,22 @@ fn with_each_radix<const VALUES: usize>(check: impl Fn(Codes<VALUES, 16>)) {
 
 #[test]
 fn segments_match_the_known_answers() {
-    let cut = |radix, limit| {
-        Rules {
-            radix,
-            limit,
-            max_length: 280,
-        }
-        .segments(&FRAME)
-        .collect::<Vec<_>>()
-    };
-    let packed = |value, radix, length| Segment::Packed {
-        value,
-        radix,
-        length,
-    };
+    let cut =
+        |radix, limit| Rules { radix, limit, max_length: 280 }.segments(&FRAME).collect::<Vec<_>>();
+    let packed = |value, radix, length| Segment::Packed { value, radix, length };
     let fixed = |value, length| packed(value, 25, length);
     let escape = Segment::Escape { excess: 88 };
     assert_eq!(
         cut(Radix::Variable, 512),
-        [
-            packed(135, 4, 8),
-            packed(61, 2, 2),
-            packed(0, 1, 2),
-            escape,
-            packed(0, 1, 3)
-        ]
+        [packed(135, 4, 8), packed(61, 2, 2), packed(0, 1, 2), escape, packed(0, 1, 3)]
     );
     assert_eq!(
         cut(Radix::Fixed(25), 512),
-        [
-            fixed(28, 3),
-            fixed(2, 5),
-            fixed(1, 1),
-            fixed(30, 1),
-            fixed(0, 2),
-            escape,
-            fixed(0, 3)
-        ]
+        [fixed(28, 3), fixed(2, 5), fixed(1, 1), fixed(30, 1), fixed(0, 2), escape, fixed(0, 3)]
     );
     assert_eq!(
         cut(Radix::Fixed(25), 8192),
-        [
-            fixed(28, 3),
-            fixed(2, 5),
-            fixed(751, 2),
-            fixed(0, 2),
-            fixed(600, 1),
-            fixed(0, 3)
-        ]
+        [fixed(28, 3), fixed(2, 5), fixed(751, 2), fixed(0, 2), fixed(600, 1), fixed(0, 3)]
     );
 }
 
@@ -78,9 +46,7 @@ fn segments_match_the_known_answers() {
 fn fields_come_as_value_length_radix_and_the_signs_last() {
     let (values, lengths) = (flat::<8>(), flat::<4>());
     let mut bits = BitText::default();
-    Codes::variable(&values, &values, &lengths)
-        .write(&[1, -2, 9, -3], &mut bits)
-        .unwrap();
+    Codes::variable(&values, &values, &lengths).write(&[1, -2, 9, -3], &mut bits).unwrap();
     assert_eq!(bits.0, "101 10 010  111 011  011 00  0101".replace(' ', ""));
 }
 
@@ -90,19 +56,13 @@ fn overruns_and_overflows_are_refused() {
     let codes = Codes::fixed(2, &values, &lengths);
     let read = |text: String| codes.read(&mut BitText(text), &mut [0; 2]);
     assert_eq!(read("000 11".into()), Err(CodeError::InvalidCode));
-    assert_eq!(
-        read(format!("111 {}", "0".repeat(40))),
-        Err(CodeError::InvalidCode)
-    );
+    assert_eq!(read(format!("111 {}", "0".repeat(40))), Err(CodeError::InvalidCode));
     assert_eq!(
         read(format!("111 {}{}", "0".repeat(31), "1".repeat(32))),
         Err(CodeError::InvalidCode)
     );
     assert_eq!(read("001 00".into()), Err(CodeError::EndOfBits));
-    assert_eq!(
-        codes.write(&[i32::MIN], &mut BitText::default()),
-        Err(CodeError::TooLarge)
-    );
+    assert_eq!(codes.write(&[i32::MIN], &mut BitText::default()), Err(CodeError::TooLarge));
 }
 
 fn round_trip<const VALUES: usize>(frame: &[i32]) {

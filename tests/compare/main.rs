@@ -16,23 +16,17 @@ const INPUT: &str = "a&b.wav";
 fn recording() -> Audio {
     let sample = |n: u32| {
         let (pitch, age) = (0.09 + 0.02 * (n / 4000) as f32, (n % 4000) as f32);
-        let note: f32 = (1..12)
-            .map(|partial| (pitch * partial as f32 * age).sin() / partial as f32)
-            .sum();
+        let note: f32 =
+            (1..12).map(|partial| (pitch * partial as f32 * age).sin() / partial as f32).sum();
         let noise = n.wrapping_mul(n).wrapping_mul(2_654_435_761) as f32 / u32::MAX as f32 - 0.5;
         0.2 * note * (-age / 1500.0).exp() + 0.02 * noise
     };
-    Audio::new(
-        Format::new(16_000, 1).unwrap(),
-        (0..16_000).map(sample).collect(),
-    )
+    Audio::new(Format::new(16_000, 1).unwrap(), (0..16_000).map(sample).collect())
 }
 
 fn folder_with(audio: &Audio) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
-    audio
-        .write_wav(folder.path().join(INPUT), SampleFormat::F32)
-        .unwrap();
+    audio.write_wav(folder.path().join(INPUT), SampleFormat::F32).unwrap();
     folder
 }
 
@@ -46,18 +40,8 @@ fn compare(folder: &TempDir, options: &str, status: i32) -> String {
         .args(options.split_whitespace())
         .output()
         .unwrap();
-    assert_eq!(
-        output.status.code(),
-        Some(status),
-        "{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
-    String::from_utf8(if status == 0 {
-        output.stdout
-    } else {
-        output.stderr
-    })
-    .unwrap()
+    assert_eq!(output.status.code(), Some(status), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(if status == 0 { output.stdout } else { output.stderr }).unwrap()
 }
 
 fn results(folder: &TempDir, options: &str) -> Vec<Value> {
@@ -74,10 +58,8 @@ fn number(result: &Value, field: &str) -> f64 {
 fn the_table_has_a_row_for_every_pair() {
     let table = compare(&folder_with(&recording()), "", 0);
     for back_end in BackEnd::all() {
-        let row = table
-            .lines()
-            .find(|line| line.starts_with(&format!("{back_end} ")))
-            .expect(&table);
+        let row =
+            table.lines().find(|line| line.starts_with(&format!("{back_end} "))).expect(&table);
         assert_eq!(row.split_whitespace().count(), 6, "{row}");
     }
 }
@@ -93,17 +75,9 @@ fn rate_snr_and_bits_are_those_of_a_real_file() {
         let file = audio.encode(&settings).unwrap();
         let decoded = Audio::decode(&file[..]).unwrap();
         let signal: f32 = audio.samples().iter().map(|sample| sample * sample).sum();
-        let error: f32 = audio
-            .samples()
-            .iter()
-            .zip(decoded.samples())
-            .map(|(a, b)| (a - b).powi(2))
-            .sum();
-        let bits = result["bits"]
-            .as_object()
-            .unwrap()
-            .values()
-            .map(|bits| bits.as_u64().unwrap());
+        let error: f32 =
+            audio.samples().iter().zip(decoded.samples()).map(|(a, b)| (a - b).powi(2)).sum();
+        let bits = result["bits"].as_object().unwrap().values().map(|bits| bits.as_u64().unwrap());
 
         assert_eq!(
             [&result["quantizer"], &result["entropy"]],
@@ -125,14 +99,8 @@ fn both_measures_improve_with_the_rate_for_every_pair() {
     let results = results(&folder_with(&recording()), "--bitrate 48,16");
     let (low, high) = results.split_at(BackEnd::all().len());
     for (low, high) in low.iter().zip(high) {
-        assert!(
-            number(high, "snr_db") > number(low, "snr_db"),
-            "{low} {high}"
-        );
-        assert!(
-            number(high, "nmr_db") < number(low, "nmr_db"),
-            "{low} {high}"
-        );
+        assert!(number(high, "snr_db") > number(low, "snr_db"), "{low} {high}");
+        assert!(number(high, "nmr_db") < number(low, "nmr_db"), "{low} {high}");
     }
 }
 
@@ -149,16 +117,9 @@ fn the_report_is_one_page_that_needs_nothing_else() {
     );
     assert_eq!(page.matches("class=\"series").count(), 2 * pairs);
     // Each pair's error, the original and the colour scale; and these are the only links.
-    assert_eq!(
-        page.matches("href=\"data:image/png;base64,").count(),
-        pairs + 2
-    );
+    assert_eq!(page.matches("href=\"data:image/png;base64,").count(), pairs + 2);
     assert_eq!(page.matches("href=").count(), pairs + 2);
-    assert!(
-        !["<script", " src=", "url(", "@import"]
-            .iter()
-            .any(|outside| page.contains(outside))
-    );
+    assert!(!["<script", " src=", "url(", "@import"].iter().any(|outside| page.contains(outside)));
 }
 
 #[test]
@@ -166,16 +127,10 @@ fn silence_and_a_single_sample_have_reports_without_made_up_figures() {
     for samples in [vec![0.0; 4000], vec![0.0]] {
         let folder = folder_with(&Audio::new(Format::new(8000, 1).unwrap(), samples));
         assert!(
-            results(&folder, "--report page.html")
-                .iter()
-                .all(|result| result["snr_db"].is_null())
+            results(&folder, "--report page.html").iter().all(|result| result["snr_db"].is_null())
         );
         let page = std::fs::read_to_string(folder.path().join("page.html")).unwrap();
-        assert!(
-            !["\"NaN", ",NaN", ">NaN", ">inf"]
-                .iter()
-                .any(|nonsense| page.contains(nonsense))
-        );
+        assert!(!["\"NaN", ",NaN", ">NaN", ">inf"].iter().any(|nonsense| page.contains(nonsense)));
     }
 }
 
@@ -187,8 +142,5 @@ fn mistakes_are_refused_before_any_work_and_nothing_is_written_over() {
     assert!(compare(&folder, "--start 2", 1).contains("1.00 s long"));
     assert!(compare(&folder, "--bitrate 32,0", 2).contains("kb/s"));
     assert!(compare(&folder, "--bitrate 1000", 2).contains("6 to 256 kb/s"));
-    assert_eq!(
-        Audio::read(folder.path().join(INPUT)).unwrap().samples(),
-        recording().samples()
-    );
+    assert_eq!(Audio::read(folder.path().join(INPUT)).unwrap().samples(), recording().samples());
 }

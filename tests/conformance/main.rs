@@ -23,11 +23,7 @@ fn vectors() -> Vec<(&'static str, Vec<u8>, &'static str)> {
         (name, std::fs::read(folder.join(name)).unwrap(), expected)
     };
     let vectors: Vec<_> = include_str!("expected.txt").lines().map(read).collect();
-    assert_eq!(
-        vectors.len(),
-        folder.read_dir().unwrap().count(),
-        "a vector is not listed"
-    );
+    assert_eq!(vectors.len(), folder.read_dir().unwrap().count(), "a vector is not listed");
     vectors
 }
 
@@ -43,11 +39,7 @@ fn floating_point_decodes_every_vector_within_the_tolerance() {
     for (name, stream, _) in vectors() {
         let (fixed, float) = (decode::<Fixed>(&stream), decode::<Float>(&stream));
         assert_eq!(fixed.len(), float.len(), "{name}");
-        let squares: f64 = fixed
-            .iter()
-            .zip(&float)
-            .map(|(a, b)| f64::from(a - b).powi(2))
-            .sum();
+        let squares: f64 = fixed.iter().zip(&float).map(|(a, b)| f64::from(a - b).powi(2)).sum();
         let rms = (squares / fixed.len() as f64).sqrt();
         assert!(rms <= TOLERANCE, "{name} is off by {rms} RMS");
     }
@@ -59,9 +51,6 @@ fn every_back_end_has_a_vector() {
         |(_, stream, _): &(_, Vec<u8>, _)| Decoder::new(&stream[..]).unwrap().info().back_end();
     let covered: Vec<_> = vectors().iter().map(back_end).collect();
     for back_end in BackEnd::all() {
-        assert!(
-            covered.contains(back_end),
-            "{back_end}: see examples/make_vectors.rs"
-        );
+        assert!(covered.contains(back_end), "{back_end}: see examples/make_vectors.rs");
     }
 }

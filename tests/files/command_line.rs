@@ -20,32 +20,15 @@ fn a_file_goes_there_and_back_under_default_names_with_one_line_each() {
 fn pipes_give_the_same_bytes_and_samples_as_files() {
     let folder = Folder::with(&[("a.wav", &wav(50_000))]);
     folder.run("encode a.wav --threads 3").exits(0);
-    let stream = folder
-        .pipe(&wav(50_000), "encode - --threads 1")
-        .exits(0)
-        .output;
+    let stream = folder.pipe(&wav(50_000), "encode - --threads 1").exits(0).output;
     assert!(stream == folder.read("a.lpw"));
 
     folder.run("decode a.lpw -o b.wav --format s24").exits(0);
     assert!(folder.run("decode a.lpw -o - --format s24").exits(0).output == folder.read("b.wav"));
     let expected = read_file(&folder.read("b.wav")).unwrap().samples;
-    assert_reads(
-        "pipe",
-        &folder
-            .pipe(&stream, "decode - --format s24")
-            .exits(0)
-            .output,
-        &expected,
-    );
-    folder
-        .pipe(&stream, "decode - -o c.wav --format s24")
-        .exits(0);
-    assert_eq!(
-        hound::WavReader::open(folder.path("c.wav"))
-            .unwrap()
-            .duration(),
-        50_000
-    );
+    assert_reads("pipe", &folder.pipe(&stream, "decode - --format s24").exits(0).output, &expected);
+    folder.pipe(&stream, "decode - -o c.wav --format s24").exits(0);
+    assert_eq!(hound::WavReader::open(folder.path("c.wav")).unwrap().duration(), 50_000);
 }
 
 #[test]
@@ -66,24 +49,12 @@ fn info_gives_the_facts_as_text_and_as_json() {
     let options = "--quantizer cwrs --cbr --bitrate 64 --delay 20 --arithmetic fixed --effort fast";
     folder.run(&format!("encode a.wav {options}")).exits(0);
     let text = folder.run("info a.lpw").exits(0).text();
-    for fact in [
-        "16000 Hz",
-        "2 (FL FR)",
-        "0.50 s (8000 samples)",
-        "constant",
-        "cwrs",
-    ] {
+    for fact in ["16000 Hz", "2 (FL FR)", "0.50 s (8000 samples)", "constant", "cwrs"] {
         assert_mentions(&text, fact);
     }
-    let json = folder
-        .pipe(&folder.read("a.lpw"), "info - --json")
-        .exits(0)
-        .output;
+    let json = folder.pipe(&folder.read("a.lpw"), "info - --json").exits(0).output;
     let json: serde_json::Value = serde_json::from_slice(&json).unwrap();
-    assert_eq!(
-        (&json["samples"], &json["cbr"]),
-        (&8000.into(), &true.into())
-    );
+    assert_eq!((&json["samples"], &json["cbr"]), (&8000.into(), &true.into()));
     assert_eq!(json["bytes"], folder.read("a.lpw").len());
     assert!(json["delay_ms"].as_f64().unwrap() <= 20.0);
 }
@@ -93,30 +64,18 @@ fn start_and_duration_cut_to_the_sample_from_a_file_or_a_pipe() {
     let folder = Folder::with(&[("a.lpw", &SAMPLE.stream)]);
     let cases = [
         ("--start 3.0001 --duration 1.5", 48_002..72_002),
-        (
-            "--start 0:02.5 --duration 9999",
-            40_000..SAMPLE.decoded.len(),
-        ),
+        ("--start 0:02.5 --duration 9999", 40_000..SAMPLE.decoded.len()),
         ("--duration 0.001", 0..16),
         ("--start 1 --duration 0", 0..0),
     ];
     for (options, range) in cases {
         for input in ["a.lpw", "-"] {
-            let ran = folder.pipe(
-                &SAMPLE.stream,
-                &format!("decode {input} -o - --format f32 {options}"),
-            );
-            assert_reads(
-                options,
-                &ran.exits(0).output,
-                &SAMPLE.decoded[range.clone()],
-            );
+            let ran =
+                folder.pipe(&SAMPLE.stream, &format!("decode {input} -o - --format f32 {options}"));
+            assert_reads(options, &ran.exits(0).output, &SAMPLE.decoded[range.clone()]);
         }
     }
-    folder
-        .run("decode a.lpw --start 99")
-        .exits(1)
-        .says("past the end");
+    folder.run("decode a.lpw --start 99").exits(1).says("past the end");
     assert_eq!(folder.list(""), ["a.lpw"]);
 }
 
@@ -125,54 +84,27 @@ fn damage_gives_the_output_a_warning_and_status_3() {
     let mut stream = SAMPLE.stream.clone();
     stream[pages::places(&SAMPLE.stream)[4].end - 1] ^= 1;
     let folder = Folder::with(&[("cut.wav", &wav(9000)[..32_044]), ("bad.lpw", &stream)]);
-    folder
-        .run("encode cut.wav")
-        .exits(3)
-        .says("cut.wav: truncated");
-    assert_eq!(
-        read_file(&folder.read("cut.lpw")).unwrap().samples.len(),
-        2 * 8000
-    );
+    folder.run("encode cut.wav").exits(3).says("cut.wav: truncated");
+    assert_eq!(read_file(&folder.read("cut.lpw")).unwrap().samples.len(), 2 * 8000);
 
-    let place = format!(
-        "damaged from {:.3} s",
-        SAMPLE.group_start(2) as f64 / f64::from(RATE)
-    );
+    let place = format!("damaged from {:.3} s", SAMPLE.group_start(2) as f64 / f64::from(RATE));
     folder.run("decode bad.lpw").exits(3).says(&place);
     folder.run("info bad.lpw").exits(3).says(&place);
-    assert_eq!(
-        read_file(&folder.read("bad.wav")).unwrap().samples.len(),
-        SAMPLE.decoded.len()
-    );
+    assert_eq!(read_file(&folder.read("bad.wav")).unwrap().samples.len(), SAMPLE.decoded.len());
     // Damage outside an excerpt does not count.
     let later = SAMPLE.group_start(4) as f64 / f64::from(RATE);
     folder.run("decode bad.lpw -o - --duration 0.5").exits(0);
-    folder
-        .run(&format!("decode bad.lpw -o - --start {later}"))
-        .exits(0);
+    folder.run(&format!("decode bad.lpw -o - --start {later}")).exits(0);
 }
 
 #[test]
 fn strange_floats_are_warned_about_but_are_no_damage() {
-    let mut samples: Vec<f32> = audio(RATE, 1, 4000)
-        .samples()
-        .iter()
-        .map(|x| 20.0 * x)
-        .collect();
+    let mut samples: Vec<f32> = audio(RATE, 1, 4000).samples().iter().map(|x| 20.0 * x).collect();
     samples[7] = f32::NAN;
     let folder = Folder::with(&[("a.wav", &float_wav(&samples))]);
     folder.run("encode a.wav").exits(0).says("NaN");
-    folder
-        .run("decode a.lpw -o -")
-        .exits(0)
-        .says("--format f32");
-    assert!(
-        !folder
-            .run("decode a.lpw -o - --format f32")
-            .exits(0)
-            .messages
-            .contains("warning")
-    );
+    folder.run("decode a.lpw -o -").exits(0).says("--format f32");
+    assert!(!folder.run("decode a.lpw -o - --format f32").exits(0).messages.contains("warning"));
 }
 
 #[test]
@@ -182,31 +114,13 @@ fn failures_name_the_file_and_the_cause_and_leave_nothing() {
         ("b.wav", &wav(9)),
         ("c.wav", b"\xFF\xFB\x90\x64"),
     ]);
-    folder
-        .run("encode c.wav")
-        .exits(1)
-        .says("c.wav: this is an MP3 file");
-    folder
-        .run("encode a.lpw")
-        .exits(1)
-        .says("a.lpw: this is a Lapwing file");
-    folder
-        .run("decode b.wav")
-        .exits(1)
-        .says("b.wav: this is a WAV file, not a Lapwing stream");
+    folder.run("encode c.wav").exits(1).says("c.wav: this is an MP3 file");
+    folder.run("encode a.lpw").exits(1).says("a.lpw: this is a Lapwing file");
+    folder.run("decode b.wav").exits(1).says("b.wav: this is a WAV file, not a Lapwing stream");
     folder.run("info gone.lpw").exits(1).says("gone.lpw: ");
-    folder
-        .run("encode b.wav -o no/such/b.lpw")
-        .exits(1)
-        .says("no/such/b.lpw: ");
-    folder
-        .run("encode \x1b[2J.wav")
-        .exits(1)
-        .says(r"\u{1b}[2J.wav");
-    folder
-        .run("encode -")
-        .exits(1)
-        .says("standard input: this is an empty file");
+    folder.run("encode b.wav -o no/such/b.lpw").exits(1).says("no/such/b.lpw: ");
+    folder.run("encode \x1b[2J.wav").exits(1).says(r"\u{1b}[2J.wav");
+    folder.run("encode -").exits(1).says("standard input: this is an empty file");
     assert_eq!(folder.list(""), ["a.lpw", "b.wav", "c.wav"]);
 }
 
@@ -218,10 +132,7 @@ fn wrong_usage_is_status_2() {
         ("encode a.wav --bitrate 96000", "6 to 256 a channel"),
         ("encode a.wav --bitrate nan", "6 to 256 a channel"),
         ("encode a.wav --bitrate 600", "a.wav"),
-        (
-            "encode a.wav --bitrate 64 --quality 5",
-            "cannot be used with",
-        ),
+        ("encode a.wav --bitrate 64 --quality 5", "cannot be used with"),
         ("encode a.wav --quality 11", "0 to 10"),
         ("encode a.wav --quantizer magic", "cwrs"),
         ("encode a.wav --quantizer cwrs --entropy range", "cwrs"),
@@ -241,16 +152,9 @@ fn wrong_usage_is_status_2() {
 #[test]
 fn completions_and_the_manual_page_know_the_options() {
     let folder = Folder::with(&[]);
-    for command in [
-        "completions bash",
-        "completions zsh",
-        "completions fish",
-        "man",
-    ] {
+    for command in ["completions bash", "completions zsh", "completions fish", "man"] {
         let text = folder.run(command).exits(0).text();
-        ["bitrate", "duration", "cwrs"]
-            .iter()
-            .for_each(|word| assert_mentions(&text, word));
+        ["bitrate", "duration", "cwrs"].iter().for_each(|word| assert_mentions(&text, word));
     }
 }
 
@@ -258,9 +162,6 @@ fn completions_and_the_manual_page_know_the_options() {
 #[test]
 fn without_the_live_feature_its_subcommands_say_how_to_get_it() {
     for command in ["devices", "play a.lpw", "loopback --delay 10 --loss 5"] {
-        Folder::with(&[])
-            .run(command)
-            .exits(1)
-            .says("cargo install --path . --features live");
+        Folder::with(&[]).run(command).exits(1).says("cargo install --path . --features live");
     }
 }

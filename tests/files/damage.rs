@@ -23,10 +23,7 @@ fn assert_loses_only(sample: &Sample, stream: &[u8], groups: Range<usize>) -> Au
     let stated = warning.samples().unwrap();
     let (start, end) = (stated.start as usize, stated.end as usize);
     assert!(start >= sample.group_start(groups.start), "{warning}");
-    assert!(
-        end <= sample.group_start(groups.end) + sample.info.frame_len(),
-        "{warning}"
-    );
+    assert!(end <= sample.group_start(groups.end) + sample.info.frame_len(), "{warning}");
     assert!(audio.samples()[..start] == sample.decoded[..start]);
     assert!(audio.samples()[end..] == sample.decoded[end..]);
     assert!(audio.samples().iter().all(|sample| sample.abs() < 1.0));
@@ -61,19 +58,12 @@ fn missing_pages_fade_to_silence_and_a_low_delay_stream_first_continues_its_soun
         let group_of = |page: &[u8]| {
             (pages::granule(page) as usize).saturating_sub(1) / group_len(&sample.info)
         };
-        let pages = pages::places(stream)
-            .into_iter()
-            .map(|place| &stream[place]);
-        let kept: Vec<_> = pages
-            .filter(|page| !(2..4).contains(&group_of(page)))
-            .collect();
+        let pages = pages::places(stream).into_iter().map(|place| &stream[place]);
+        let kept: Vec<_> = pages.filter(|page| !(2..4).contains(&group_of(page))).collect();
         let stream = kept.concat();
         let audio = assert_loses_only(sample, &stream, 2..4);
-        let peak = |from: usize| {
-            audio.samples()[from..][..frame]
-                .iter()
-                .fold(0f32, |a, b| a.max(*b))
-        };
+        let peak =
+            |from: usize| audio.samples()[from..][..frame].iter().fold(0f32, |a, b| a.max(*b));
         assert!(peak(sample.group_start(2) + sounding_frame * frame) > 0.05);
         assert!(peak(sample.group_start(4) - frame) < 0.001);
         for threads in [1, 3] {
@@ -99,10 +89,7 @@ fn a_cut_gives_the_groups_before_it() {
     for cut in [page_of(3).start, page_of(3).start + 9, page_of(3).end - 1] {
         let audio = Audio::decode(&SAMPLE.stream[..cut]).unwrap();
         assert!(audio.samples() == &SAMPLE.decoded[..SAMPLE.group_start(3)]);
-        assert_eq!(
-            audio.warnings()[0].samples(),
-            Some(SAMPLE.group_start(3) as u64..u64::MAX)
-        );
+        assert_eq!(audio.warnings()[0].samples(), Some(SAMPLE.group_start(3) as u64..u64::MAX));
     }
 }
 
@@ -110,13 +97,9 @@ fn a_cut_gives_the_groups_before_it() {
 fn junk_and_repeated_or_foreign_pages_cost_no_audio() {
     let other = &LOW_DELAY_SAMPLE.stream;
     let headers = &SAMPLE.stream[..page_of(0).start];
-    for stray in [
-        b"OggS\0junkOggOggS",
-        &[0; 100_000][..],
-        &SAMPLE.stream[page_of(1)],
-        headers,
-        other,
-    ] {
+    for stray in
+        [b"OggS\0junkOggOggS", &[0; 100_000][..], &SAMPLE.stream[page_of(1)], headers, other]
+    {
         let (before, after) = SAMPLE.stream.split_at(page_of(3).start);
         let audio = Audio::decode(&[before, stray, after].concat()[..]).unwrap();
         assert!(audio.samples() == SAMPLE.decoded);
@@ -128,12 +111,8 @@ fn junk_and_repeated_or_foreign_pages_cost_no_audio() {
 fn swapped_pages_cost_one_group() {
     let stream = &SAMPLE.stream;
     let (early, late) = (page_of(1), page_of(2));
-    let parts = [
-        &stream[..early.start],
-        &stream[late.clone()],
-        &stream[early],
-        &stream[late.end..],
-    ];
+    let parts =
+        [&stream[..early.start], &stream[late.clone()], &stream[early], &stream[late.end..]];
     let audio = Audio::decode(&parts.concat()[..]).unwrap();
     let intact = SAMPLE.group_start(2) + SAMPLE.info.frame_len();
     assert!(audio.samples()[intact..] == SAMPLE.decoded[intact..]);
@@ -163,15 +142,8 @@ fn a_second_stream_after_the_end_is_reported_but_a_stray_tag_is_not() {
 fn a_stream_without_its_header_is_refused() {
     let mut flipped = SAMPLE.stream.clone();
     flipped[40] ^= 1;
-    for stream in [
-        &flipped[..],
-        &SAMPLE.stream[page_of(1).start..],
-        &SAMPLE.stream[..30],
-    ] {
-        assert_mentions(
-            Decoder::new(stream).err().unwrap(),
-            "header, is damaged or missing",
-        );
+    for stream in [&flipped[..], &SAMPLE.stream[page_of(1).start..], &SAMPLE.stream[..30]] {
+        assert_mentions(Decoder::new(stream).err().unwrap(), "header, is damaged or missing");
     }
 }
 

@@ -34,10 +34,7 @@ fn a_gap_of_a_minute_is_concealed_and_one_of_an_hour_is_refused() {
         stream
     };
     let audio = Audio::decode(&shifted(groups_of(55))[..]).unwrap();
-    assert_eq!(
-        audio.samples().len(),
-        SAMPLE.decoded.len() + groups_of(55) as usize
-    );
+    assert_eq!(audio.samples().len(), SAMPLE.decoded.len() + groups_of(55) as usize);
     for gap in [groups_of(3600), i64::MAX] {
         let (length, message) = refusal(&shifted(gap));
         assert!(length <= SAMPLE.group_start(2));
@@ -85,20 +82,15 @@ fn oversized_tags_are_refused() {
     for tags in [too_many, vec![0; (24 << 20) + 1]] {
         assert_mentions(refusal(&forged(tags, vec![])).1, "the tags exceed");
     }
-    let error = Tags::default()
-        .add("LYRICS", &"la".repeat(12 << 20))
-        .unwrap_err();
+    let error = Tags::default().add("LYRICS", &"la".repeat(12 << 20)).unwrap_err();
     assert_mentions(error, "24 MiB");
 }
 
 #[test]
 fn rates_and_channel_counts_out_of_range_are_refused_with_their_value() {
-    for (channels, rate, value) in [
-        (9, RATE, "9"),
-        (0, RATE, "0"),
-        (2, 7999, "7999"),
-        (2, 384_000, "384000"),
-    ] {
+    for (channels, rate, value) in
+        [(9, RATE, "9"), (0, RATE, "0"), (2, 7999, "7999"), (2, 384_000, "384000")]
+    {
         let mut format = plain_format(PCM, channels, 2, 16);
         format[4..8].copy_from_slice(&rate.to_le_bytes());
         let file = riff(&[&chunk(b"fmt ", &format), &chunk(b"data", &[0; 36])]);
@@ -118,25 +110,10 @@ fn a_chunk_that_claims_gigabytes_is_an_error_and_no_allocation() {
 #[test]
 fn deeply_nested_id3_chapters_cost_neither_the_stack_nor_the_other_tags() {
     // A chapter has an ID of one letter and four times, and here then the header of the next.
-    let level = |depth: u32| {
-        [
-            b"c\0",
-            &[0; 16][..],
-            b"CHAP",
-            &(28 * depth).to_be_bytes(),
-            &[0, 0],
-        ]
-        .concat()
-    };
+    let level =
+        |depth: u32| [b"c\0", &[0; 16][..], b"CHAP", &(28 * depth).to_be_bytes(), &[0, 0]].concat();
     let nested: Vec<u8> = (0..50_000).rev().flat_map(level).collect();
-    let tag = id3v2(&[
-        (b"TIT2", b"\0CHAP\0"),
-        (b"CHAP", &nested),
-        (b"TPE1", b"\0Kept"),
-    ]);
+    let tag = id3v2(&[(b"TIT2", b"\0CHAP\0"), (b"CHAP", &nested), (b"TPE1", b"\0Kept")]);
     let tags = read_pipe(&[tag, wav(9)].concat()).unwrap().tags;
-    assert_eq!(
-        (tags.get("TITLE"), tags.get("ARTIST")),
-        (Some("CHAP"), Some("Kept"))
-    );
+    assert_eq!((tags.get("TITLE"), tags.get("ARTIST")), (Some("CHAP"), Some("Kept")));
 }

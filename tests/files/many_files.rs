@@ -19,21 +19,11 @@ fn archive() -> Folder {
 #[test]
 fn a_folder_is_mirrored_there_and_back() {
     let folder = archive();
-    folder
-        .run("encode music -o coded")
-        .exits(0)
-        .says("3 written")
-        .says("old.mp3: passed over");
-    assert_eq!(
-        folder.list("coded"),
-        ["a.lpw", "live/B.lpw", "live/take.1.lpw"]
-    );
+    folder.run("encode music -o coded").exits(0).says("3 written").says("old.mp3: passed over");
+    assert_eq!(folder.list("coded"), ["a.lpw", "live/B.lpw", "live/take.1.lpw"]);
     assert!(folder.read("coded/a.lpw") == folder.run("encode music/a.wav -o -").output);
     folder.run("decode coded/ -o back --threads 1").exits(0);
-    assert_eq!(
-        folder.list("back"),
-        ["a.wav", "live/B.wav", "live/take.1.wav"]
-    );
+    assert_eq!(folder.list("back"), ["a.wav", "live/B.wav", "live/take.1.wav"]);
 }
 
 #[test]
@@ -41,22 +31,14 @@ fn without_an_output_each_result_lies_beside_its_input() {
     let folder = archive();
     folder.run("encode music/live music/a.wav").exits(0);
     assert!(folder.path("music/a.lpw").exists() && folder.path("music/live/B.lpw").exists());
-    folder
-        .run("encode music")
-        .exits(0)
-        .says("0 written, 3 skipped");
+    folder.run("encode music").exits(0).says("0 written, 3 skipped");
 }
 
 #[test]
 fn among_several_inputs_a_folder_keeps_its_name() {
     let folder = archive();
-    folder
-        .run("encode music/a.wav music/live music/a.wav -o coded")
-        .exits(0);
-    assert_eq!(
-        folder.list("coded"),
-        ["a.lpw", "live/B.lpw", "live/take.1.lpw"]
-    );
+    folder.run("encode music/a.wav music/live music/a.wav -o coded").exits(0);
+    assert_eq!(folder.list("coded"), ["a.lpw", "live/B.lpw", "live/take.1.lpw"]);
 }
 
 #[test]
@@ -76,23 +58,14 @@ fn one_bad_file_does_not_stop_the_rest_and_a_second_run_does_only_what_is_missin
         .exits(3)
         .says("1 written, 1 of them from damaged input, 3 skipped");
     assert_eq!(folder.read("coded/a.lpw"), b"untouched");
-    folder
-        .run("encode music -o coded --force")
-        .exits(3)
-        .says("4 written");
+    folder.run("encode music -o coded --force").exits(3).says("4 written");
 }
 
 #[test]
 fn one_file_into_a_folder_can_be_repeated_as_gnu_parallel_needs() {
     let folder = archive();
-    folder
-        .run("encode music/live/B.FLAC -o coded/live/")
-        .exits(0)
-        .says("1 written");
-    folder
-        .run("encode music/live/B.FLAC -o coded/live/")
-        .exits(0)
-        .says("1 skipped");
+    folder.run("encode music/live/B.FLAC -o coded/live/").exits(0).says("1 written");
+    folder.run("encode music/live/B.FLAC -o coded/live/").exits(0).says("1 skipped");
     assert_eq!(folder.list("coded"), ["live/B.lpw"]);
 }
 
@@ -101,25 +74,16 @@ fn two_inputs_with_one_output_name_are_reported_on_every_run() {
     let folder = archive();
     folder.write("music/live/B.wav", &wav(9));
     for _ in 0..2 {
-        folder
-            .run("encode music -o coded")
-            .exits(1)
-            .says("B.lpw is already the output of");
+        folder.run("encode music -o coded").exits(1).says("B.lpw is already the output of");
     }
 }
 
 #[test]
 fn missing_inputs_and_empty_folders_are_failures() {
     let folder = archive();
-    folder
-        .run("encode gone.wav music/a.wav -o coded")
-        .exits(1)
-        .says("gone.wav: ");
+    folder.run("encode gone.wav music/a.wav -o coded").exits(1).says("gone.wav: ");
     assert_eq!(folder.list("coded"), ["a.lpw"]);
-    folder
-        .run("decode music")
-        .exits(1)
-        .says("music: no input files");
+    folder.run("decode music").exits(1).says("music: no input files");
 }
 
 #[cfg(target_os = "linux")]
@@ -130,9 +94,6 @@ fn names_that_are_not_utf8_are_kept_and_link_loops_end() {
     let folder = Folder::with(&[]);
     folder.write(name(b"music/caf\xE9.wav"), &wav(9));
     std::os::unix::fs::symlink(".", folder.path("music/again")).unwrap();
-    folder
-        .run("encode music -o coded")
-        .exits(0)
-        .says("1 written");
+    folder.run("encode music -o coded").exits(0).says("1 written");
     assert!(folder.path(name(b"coded/caf\xE9.lpw")).exists());
 }

@@ -20,10 +20,7 @@ fn mutate(original: &[u8], reach: usize, random: &mut Random) -> Vec<u8> {
             2 => drop(bytes.splice(start..start, bytes[span].to_vec())),
             3 => bytes[span].fill(0xFF),
             4 => bytes[span].fill(0),
-            _ => bytes[span]
-                .iter_mut()
-                .take(1)
-                .for_each(|byte| *byte ^= 1 << random.below(8)),
+            _ => bytes[span].iter_mut().take(1).for_each(|byte| *byte ^= 1 << random.below(8)),
         }
     }
     bytes
@@ -36,24 +33,9 @@ fn mutated_inputs_give_finite_samples_or_an_error() {
     let format = chunk(b"fmt ", &extensible_format(FLOAT, 2, 4, 32, 3));
     let data = chunk(b"data", &little_endian(&samples[..40]));
     let seeds = [
-        riff(&[
-            &format,
-            &info_list(&[(b"INAM", b"Dawn")]),
-            &data,
-            &chunk(b"id3 ", &tag),
-        ]),
-        aiff(
-            b"AIFC",
-            &[
-                &aiff_common(b"twos\0\0"),
-                &aiff_sound(&big_endian(&samples)),
-            ],
-        ),
-        flac::flac(
-            2,
-            &samples,
-            &[(4, &flac::comments(&["A=b"])), (6, &flac::cover(b"image"))],
-        ),
+        riff(&[&format, &info_list(&[(b"INAM", b"Dawn")]), &data, &chunk(b"id3 ", &tag)]),
+        aiff(b"AIFC", &[&aiff_common(b"twos\0\0"), &aiff_sound(&big_endian(&samples))]),
+        flac::flac(2, &samples, &[(4, &flac::comments(&["A=b"])), (6, &flac::cover(b"image"))]),
     ];
     let (mut random, mut accepted) = (Random(1), 0);
     for seed in seeds.iter().cycle().take(3000) {
@@ -64,10 +46,7 @@ fn mutated_inputs_give_finite_samples_or_an_error() {
             accepted += 1;
         }
     }
-    assert!(
-        accepted > 1000,
-        "the mutations are too coarse to reach the samples"
-    );
+    assert!(accepted > 1000, "the mutations are too coarse to reach the samples");
 }
 
 #[test]
@@ -77,11 +56,7 @@ fn a_mutated_stream_is_never_wrong_without_a_warning() {
         let stream = mutate(&SAMPLE.stream, usize::MAX, &mut random);
         if let Ok(audio) = Audio::decode(&stream[..]) {
             assert!(audio.samples().len() <= SAMPLE.decoded.len());
-            let damaged: Vec<_> = audio
-                .warnings()
-                .iter()
-                .filter_map(Warning::samples)
-                .collect();
+            let damaged: Vec<_> = audio.warnings().iter().filter_map(Warning::samples).collect();
             let is_stated = |at: usize| damaged.iter().any(|range| range.contains(&(at as u64)));
             let is_right = |at: usize| audio.samples().get(at) == Some(&SAMPLE.decoded[at]);
             assert!((0..SAMPLE.decoded.len()).all(|at| is_right(at) || is_stated(at)));
@@ -112,17 +87,12 @@ fn mutations_behind_right_checksums_give_bounded_finite_audio_in_every_back_end(
         for round in 0..120 {
             let mut stream = mutate(&seed, usize::MAX, &mut random);
             pages::reseal(&mut stream);
-            let open = [
-                Decoder::with_arithmetic::<Float>,
-                Decoder::with_arithmetic::<Fixed>,
-            ][round % 2];
+            let open =
+                [Decoder::with_arithmetic::<Float>, Decoder::with_arithmetic::<Fixed>][round % 2];
             let position = [0, 0, 2000][round % 3];
             let outcome =
                 open(Cursor::new(&stream[..])).and_then(|decoder| check_bounded(decoder, position));
-            assert!(
-                !matches!(outcome, Err(Error::Io(_))),
-                "{back_end}: {outcome:?}"
-            );
+            assert!(!matches!(outcome, Err(Error::Io(_))), "{back_end}: {outcome:?}");
         }
     }
 }

@@ -11,10 +11,7 @@ use crate::support::*;
 #[test]
 fn an_existing_output_is_replaced_only_with_force() {
     let folder = Folder::with(&[("a.wav", &wav(900)), ("a.lpw", b"precious")]);
-    folder
-        .run("encode a.wav")
-        .exits(1)
-        .says("a.lpw: already exists; use --force");
+    folder.run("encode a.wav").exits(1).says("a.lpw: already exists; use --force");
     assert_eq!(folder.read("a.lpw"), b"precious");
     folder.run("encode a.wav --force").exits(0);
     folder.run("decode a.lpw").exits(1).says("--force");
@@ -27,20 +24,11 @@ fn an_input_is_never_replaced_under_any_of_its_names() {
     symlink("a.wav", folder.path("soft")).unwrap();
     std::fs::hard_link(folder.path("a.wav"), folder.path("hard")).unwrap();
     for output in ["a.wav", "./a.wav", "soft", "hard"] {
-        folder
-            .run(&format!("encode a.wav -o {output} --force"))
-            .exits(1)
-            .says("never replaced");
+        folder.run(&format!("encode a.wav -o {output} --force")).exits(1).says("never replaced");
     }
     folder.write("a.lpw", &wav(900));
-    folder
-        .run("encode a.wav a.lpw --force")
-        .exits(1)
-        .says("a.lpw: this is an input");
-    assert_eq!(
-        [folder.read("a.wav"), folder.read("a.lpw")],
-        [wav(900), wav(900)]
-    );
+    folder.run("encode a.wav a.lpw --force").exits(1).says("a.lpw: this is an input");
+    assert_eq!([folder.read("a.wav"), folder.read("a.lpw")], [wav(900), wav(900)]);
 }
 
 #[test]
@@ -48,14 +36,8 @@ fn a_failure_part_way_leaves_the_old_output_as_it_was() {
     let mut stream = SAMPLE.stream.clone();
     pages::shift_granules(&mut stream, 6, 1 << 40);
     let folder = Folder::with(&[("a.lpw", &stream), ("a.wav", b"precious")]);
-    folder
-        .run("decode a.lpw --force")
-        .exits(1)
-        .says("a.lpw: a gap of");
-    assert_eq!(
-        (folder.read("a.wav"), folder.list("").len()),
-        (b"precious".to_vec(), 2)
-    );
+    folder.run("decode a.lpw --force").exits(1).says("a.lpw: a gap of");
+    assert_eq!((folder.read("a.wav"), folder.list("").len()), (b"precious".to_vec(), 2));
 }
 
 #[test]
@@ -77,10 +59,7 @@ fn a_signal_leaves_nothing_under_the_outputs_name() {
             assert!(child.try_wait().unwrap().is_none());
             std::thread::sleep(Duration::from_millis(5));
         }
-        folder.write(
-            "signal",
-            format!("rm signal; kill -{signal} {}", child.id()).as_bytes(),
-        );
+        folder.write("signal", format!("rm signal; kill -{signal} {}", child.id()).as_bytes());
         folder.run_program("sh", "signal", &[]).exits(0);
         assert_eq!(wait(child).status, None, "it must die by the signal");
         assert!(!folder.path("a.lpw").exists());
@@ -92,21 +71,8 @@ fn a_signal_leaves_nothing_under_the_outputs_name() {
 fn a_closed_pipe_ends_the_run_with_one_line() {
     let folder = Folder::with(&[("a.lpw", &SAMPLE.stream)]);
     let mut child = folder.start(LAPWING, "decode a.lpw -o - --format f32");
-    child
-        .stdout
-        .take()
-        .unwrap()
-        .read_exact(&mut [0; 100])
-        .unwrap();
-    assert_eq!(
-        wait(child)
-            .exits(1)
-            .says("pipe was closed")
-            .messages
-            .lines()
-            .count(),
-        1
-    );
+    child.stdout.take().unwrap().read_exact(&mut [0; 100]).unwrap();
+    assert_eq!(wait(child).exits(1).says("pipe was closed").messages.lines().count(), 1);
 }
 
 #[cfg(target_os = "linux")]
@@ -114,10 +80,7 @@ fn a_closed_pipe_ends_the_run_with_one_line() {
 fn a_full_disk_is_reported_and_devices_need_no_force() {
     let folder = Folder::with(&[("a.lpw", &SAMPLE.stream), ("b.wav", &wav(900))]);
     for command in ["decode a.lpw", "encode b.wav"] {
-        folder
-            .run(&format!("{command} -o /dev/full"))
-            .exits(1)
-            .says("/dev/full: No space left");
+        folder.run(&format!("{command} -o /dev/full")).exits(1).says("/dev/full: No space left");
         folder.run(&format!("{command} -o /dev/null")).exits(0);
     }
 }
@@ -126,9 +89,6 @@ fn a_full_disk_is_reported_and_devices_need_no_force() {
 fn a_write_that_fails_part_way_leaves_nothing() {
     let script = format!("ulimit -f 8; exec '{LAPWING}' decode a.lpw");
     let folder = Folder::with(&[("a.lpw", &SAMPLE.stream), ("script", script.as_bytes())]);
-    folder
-        .run_program("sh", "script", &[])
-        .exits(1)
-        .says("a.wav: File too large");
+    folder.run_program("sh", "script", &[]).exits(1).says("a.wav: File too large");
     assert_eq!(folder.list(""), ["a.lpw", "script"]);
 }

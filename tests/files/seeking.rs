@@ -22,15 +22,9 @@ fn assert_seeks_match(sample: &Sample, stream: &[u8]) {
         skipping.skip_to(position as u64);
         seeking.seek(position as u64).unwrap();
         let expected = whole.get(position..).unwrap_or_default();
-        for block in [
-            seeking.read_block().unwrap(),
-            skipping.read_block().unwrap(),
-        ] {
+        for block in [seeking.read_block().unwrap(), skipping.read_block().unwrap()] {
             assert_eq!(block.is_none(), expected.is_empty(), "at {position}");
-            assert!(
-                expected.starts_with(block.unwrap_or_default()),
-                "at {position}"
-            );
+            assert!(expected.starts_with(block.unwrap_or_default()), "at {position}");
         }
     }
     assert!(stream != sample.stream || seeking.warnings().is_empty());
@@ -67,15 +61,9 @@ fn the_length_is_known_without_decoding() {
     let mut decoder = Decoder::new(Cursor::new(&SAMPLE.stream)).unwrap();
     assert_eq!(decoder.length().unwrap(), Some(length));
     assert!(rest_of(&mut decoder) == SAMPLE.decoded);
-    assert_eq!(
-        Decoder::new(&SAMPLE.stream[..]).unwrap().scan().unwrap(),
-        length
-    );
+    assert_eq!(Decoder::new(&SAMPLE.stream[..]).unwrap().scan().unwrap(), length);
     let cut = &SAMPLE.stream[..SAMPLE.stream.len() - 1];
-    assert_eq!(
-        Decoder::new(Cursor::new(cut)).unwrap().length().unwrap(),
-        None
-    );
+    assert_eq!(Decoder::new(Cursor::new(cut)).unwrap().length().unwrap(), None);
 }
 
 /// Counts the bytes that are read.

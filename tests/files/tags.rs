@@ -8,9 +8,7 @@ use crate::support::riff::*;
 use crate::support::*;
 
 fn lines(tags: &Tags) -> Vec<String> {
-    tags.text()
-        .map(|(key, value)| format!("{key}={value}"))
-        .collect()
+    tags.text().map(|(key, value)| format!("{key}={value}")).collect()
 }
 
 /// The tags of the stream and of the decoded WAV, for an input and some options.
@@ -34,24 +32,13 @@ fn flac_tags_and_art_reach_the_stream_and_the_text_comes_back_in_the_wav() {
     ];
     // Longer than an Ogg page.
     let image: Vec<u8> = (0..200_000u32).map(|n| (n % 251) as u8).collect();
-    let input = flac(
-        1,
-        &tones(RATE, 1, 900),
-        &[(4, &comments(&text)), (6, &cover(&image))],
-    );
+    let input = flac(1, &tones(RATE, 1, 900), &[(4, &comments(&text)), (6, &cover(&image))]);
     let (stream, wav) = carried(&input, " --tag mood=calm");
 
-    let expected = [
-        &["TITLE=Aube à 5 h ☀"],
-        &text[1..5],
-        &["MY KEY=x=y", "MOOD=calm"],
-    ]
-    .concat();
+    let expected = [&["TITLE=Aube à 5 h ☀"], &text[1..5], &["MY KEY=x=y", "MOOD=calm"]].concat();
     assert_eq!(lines(&stream), expected);
     assert_eq!(lines(&wav), expected);
-    let [picture] = stream.pictures() else {
-        panic!("no picture")
-    };
+    let [picture] = stream.pictures() else { panic!("no picture") };
     assert_eq!(
         (picture.kind(), picture.media_type(), picture.description()),
         (3, "image/png", "Dawn")
@@ -71,17 +58,10 @@ fn wav_tags_are_taken_from_info_and_id3_on_either_side_of_the_audio() {
         (b"TXXX", b"\0Mood\0calm"),
         (b"APIC", b"\0image/jpeg\0\x04Back\0picture"),
     ]);
-    let (info, id3, data) = (
-        &info[..],
-        &chunk(b"id3 ", &id3)[..],
-        &chunk(b"data", &[0; 400])[..],
-    );
+    let (info, id3, data) = (&info[..], &chunk(b"id3 ", &id3)[..], &chunk(b"data", &[0; 400])[..]);
     for order in [[info, id3, data], [data, info, id3]] {
         let (stream, wav) = carried(&riff(&[&stereo_format(), &order.concat()]), "");
-        assert_eq!(
-            lines(&stream),
-            ["TITLE=New", "MOOD=calm", "ARTIST=Café “Noir”", "ALBUM=Été"]
-        );
+        assert_eq!(lines(&stream), ["TITLE=New", "MOOD=calm", "ARTIST=Café “Noir”", "ALBUM=Été"]);
         assert_eq!(lines(&wav), lines(&stream));
         assert_eq!(
             (stream.pictures()[0].kind(), stream.pictures()[0].data()),
@@ -99,25 +79,16 @@ fn tags_that_a_pipe_brings_too_late_are_reported() {
 
 #[test]
 fn a_malformed_tag_is_reported_and_costs_neither_audio_nor_other_tags() {
-    let blocks = [
-        (4, &comments(&["no equals sign", "TITLE=Kept"])[..]),
-        (6, b"short"),
-    ];
+    let blocks = [(4, &comments(&["no equals sign", "TITLE=Kept"])[..]), (6, b"short")];
     let found = read_pipe(&flac(1, &[5; 100], &blocks)).unwrap();
-    assert_eq!(
-        (found.samples.len(), lines(&found.tags)),
-        (100, vec!["TITLE=Kept".to_owned()])
-    );
+    assert_eq!((found.samples.len(), lines(&found.tags)), (100, vec!["TITLE=Kept".to_owned()]));
     assert_mentions(&found.warnings[0], "left out");
 }
 
 #[test]
 fn info_shows_tags_with_control_characters_escaped() {
     let title = "a\x1b[2J\n\u{9b}\u{7f}\u{202e}é";
-    let blocks = [
-        (4, &comments(&[&format!("TITLE={title}")])[..]),
-        (6, &cover(b"image")),
-    ];
+    let blocks = [(4, &comments(&[&format!("TITLE={title}")])[..]), (6, &cover(b"image"))];
     let folder = Folder::with(&[("a.flac", &flac(1, &[0; 100], &blocks))]);
     folder.run("encode a.flac").exits(0);
 

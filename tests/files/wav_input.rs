@@ -14,9 +14,7 @@ fn stereo() -> (Vec<u8>, Vec<f32>) {
 
 /// Checks one way to store a sample, under a plain and an extensible header.
 fn assert_encoding(tag: u16, bits: u16, step: i32, store: impl Fn(i32) -> Vec<u8>) {
-    let values = tones(RATE, 2, 3001)
-        .into_iter()
-        .map(|x| i32::from(x) * 0x10101 / step * step);
+    let values = tones(RATE, 2, 3001).into_iter().map(|x| i32::from(x) * 0x10101 / step * step);
     let expected: Vec<f32> = values.clone().map(|x| x as f32 / 2f32.powi(31)).collect();
     let data = chunk(b"data", &values.flat_map(&store).collect::<Vec<_>>());
     let width = store(0).len() as u16;
@@ -37,9 +35,7 @@ fn assert_encoding(tag: u16, bits: u16, step: i32, store: impl Fn(i32) -> Vec<u8
 fn integers_of_every_width_are_read_exactly() {
     assert_encoding(PCM, 8, 1 << 24, |x| vec![((x >> 24) + 128) as u8]);
     for (bits, width) in [(12, 2), (16, 2), (20, 3), (24, 3), (24, 4), (32, 4)] {
-        assert_encoding(PCM, bits, 1 << (32 - bits), |x| {
-            x.to_le_bytes()[4 - width..].to_vec()
-        });
+        assert_encoding(PCM, bits, 1 << (32 - bits), |x| x.to_le_bytes()[4 - width..].to_vec());
     }
 }
 
@@ -61,10 +57,7 @@ fn a_plain_header_with_24_bits_in_32_means_the_low_bytes_as_arecord_writes() {
 #[test]
 fn a_law_and_mu_law_are_expanded() {
     for (tag, codes, levels) in [(6, [0xD5, 0x2A], [8, -32256]), (7, [0xFE, 0], [8, -32124])] {
-        for format in [
-            plain_format(tag, 1, 1, 8),
-            extensible_format(tag, 1, 1, 8, 4),
-        ] {
+        for format in [plain_format(tag, 1, 1, 8), extensible_format(tag, 1, 1, 8, 4)] {
             let file = riff(&[&chunk(b"fmt ", &format), &chunk(b"data", &codes)]);
             assert_reads("G.711", &file, &to_float(&levels));
         }
@@ -78,14 +71,7 @@ fn rf64_takes_its_size_from_ds64() {
     for (size, after) in [(data.len() as u64, chunk(b"JUNK", &[1; 100])), (0, vec![])] {
         let ds64 = [[0, size, 0].map(u64::to_le_bytes).as_flattened(), &[0; 4]].concat();
         let data = sized_chunk(b"data", u32::MAX, &data);
-        let body = [
-            b"WAVE",
-            &chunk(b"ds64", &ds64)[..],
-            &stereo_format(),
-            &data,
-            &after,
-        ]
-        .concat();
+        let body = [b"WAVE", &chunk(b"ds64", &ds64)[..], &stereo_format(), &data, &after].concat();
         assert_reads("RF64", &sized_chunk(b"RF64", u32::MAX, &body), &expected);
     }
 }
@@ -100,13 +86,7 @@ fn wave64_is_read_with_its_alignment() {
         chunk
     };
     let format = chunk(b"fmt ", &plain_format(PCM, 2, 2, 16));
-    let body = [
-        guid(b"wave"),
-        chunk(b"junk", &[7; 3]),
-        format,
-        chunk(b"data", &data),
-    ]
-    .concat();
+    let body = [guid(b"wave"), chunk(b"junk", &[7; 3]), format, chunk(b"data", &data)].concat();
     let mut file = chunk(b"riff", &body);
     file[4..16].copy_from_slice(b"\x2E\x91\xCF\x11\xA5\xD6\x28\xDB\x04\xC1\0\0");
     assert_reads("W64", &file, &expected);
@@ -121,11 +101,7 @@ fn rifx_is_big_endian() {
     }
     let data = big_endian_chunk(b"data", &big_endian(&samples));
     let body = [b"WAVE", &big_endian_chunk(b"fmt ", &format)[..], &data].concat();
-    assert_reads(
-        "RIFX",
-        &big_endian_chunk(b"RIFX", &body),
-        &to_float(&samples),
-    );
+    assert_reads("RIFX", &big_endian_chunk(b"RIFX", &body), &to_float(&samples));
 }
 
 #[test]
@@ -133,21 +109,9 @@ fn placeholder_sizes_mean_until_the_end_or_the_tags_there() {
     let (data, expected) = stereo();
     let title = id3v2(&[(b"TIT2", b"\0Dawn")]);
     let list = info_list(&[(b"INAM", b"Dawn")]);
-    for size in [
-        u32::MAX,
-        0x7FFF_F000,
-        0x7FFF_EFFC,
-        0x7FFF_FFFF,
-        0x8000_0000,
-        0,
-    ] {
+    for size in [u32::MAX, 0x7FFF_F000, 0x7FFF_EFFC, 0x7FFF_FFFF, 0x8000_0000, 0] {
         for after in [&[][..], &id3v1("Dawn"), &title, &list] {
-            let body = [
-                b"WAVE",
-                &stereo_format()[..],
-                &sized_chunk(b"data", size, &data),
-                after,
-            ];
+            let body = [b"WAVE", &stereo_format()[..], &sized_chunk(b"data", size, &data), after];
             let file = sized_chunk(b"RIFF", size.saturating_add(36), &body.concat());
             assert_reads(&format!("{size:#x}"), &file, &expected);
             let title = (!after.is_empty()).then_some("Dawn");
@@ -158,17 +122,10 @@ fn placeholder_sizes_mean_until_the_end_or_the_tags_there() {
 
 #[test]
 fn a_data_size_of_zero_before_tags_is_really_empty() {
-    for after in [
-        vec![],
-        info_list(&[(b"INAM", b"Nothing")]),
-        id3v1("Nothing"),
-        chunk(b"cue ", &[0; 4]),
-    ] {
-        assert_reads(
-            "empty",
-            &riff(&[&stereo_format(), &chunk(b"data", &[]), &after]),
-            &[],
-        );
+    for after in
+        [vec![], info_list(&[(b"INAM", b"Nothing")]), id3v1("Nothing"), chunk(b"cue ", &[0; 4])]
+    {
+        assert_reads("empty", &riff(&[&stereo_format(), &chunk(b"data", &[]), &after]), &[]);
     }
 }
 
@@ -193,16 +150,8 @@ fn odd_chunks_are_passed_with_or_without_their_pad_byte() {
     ];
     for odd in &odd {
         for pad in [&[][..], &[0], b" ", b"x"] {
-            let file = riff(&[
-                odd,
-                pad,
-                &stereo_format(),
-                odd,
-                pad,
-                &chunk(b"data", &data),
-                odd,
-                pad,
-            ]);
+            let file =
+                riff(&[odd, pad, &stereo_format(), odd, pad, &chunk(b"data", &data), odd, pad]);
             assert_reads(&format!("pad {pad:?}"), &file, &expected);
         }
     }
@@ -215,10 +164,7 @@ fn id3_tags_before_and_after_the_file_are_not_audio() {
     let file = wav(LENGTH);
     for parts in [[&tag[..], &file], [&file, &tag], [&file, &id3v1("Dawn")]] {
         assert_reads("ID3", &parts.concat(), &expected);
-        assert_eq!(
-            read_file(&parts.concat()).unwrap().tags.get("title"),
-            Some("Dawn")
-        );
+        assert_eq!(read_file(&parts.concat()).unwrap().tags.get("title"), Some("Dawn"));
     }
 }
 
@@ -243,14 +189,8 @@ fn a_truncated_file_gives_the_whole_samples_that_are_there() {
 #[test]
 fn audio_beyond_a_stale_size_is_not_dropped_in_silence() {
     let (data, _) = stereo();
-    for found in read_both(&riff(&[
-        &stereo_format(),
-        &sized_chunk(b"data", 4000, &data),
-    ])) {
-        assert_mentions(
-            &found.warnings[0],
-            &format!("{} bytes after", data.len() - 4000),
-        );
+    for found in read_both(&riff(&[&stereo_format(), &sized_chunk(b"data", 4000, &data)])) {
+        assert_mentions(&found.warnings[0], &format!("{} bytes after", data.len() - 4000));
     }
 }
 
@@ -265,20 +205,13 @@ fn loud_floats_survive_and_those_that_are_not_finite_become_zero() {
 
 #[test]
 fn anything_else_is_refused_by_name() {
-    let compressed = |tag| {
-        riff(&[
-            &chunk(b"fmt ", &plain_format(tag, 2, 1, 4)),
-            &chunk(b"data", &[]),
-        ])
-    };
+    let compressed =
+        |tag| riff(&[&chunk(b"fmt ", &plain_format(tag, 2, 1, 4)), &chunk(b"data", &[])]);
     let mp3 = b"\xFF\xFB\x90\x64\0\0\0\0";
     let cases: [(&[u8], &str); 10] = [
         (mp3, "this is an MP3 file"),
         (&[&id3v2(&[])[..], mp3].concat(), "this is an MP3 file"),
-        (
-            &[b"OggS", &[0; 24][..], b"OpusHead"].concat(),
-            "an Ogg Opus file",
-        ),
+        (&[b"OggS", &[0; 24][..], b"OpusHead"].concat(), "an Ogg Opus file"),
         (b"\0\0\0\x20ftypM4A ", "an MP4 (M4A) file"),
         (b"<html>Not found</html>", "a text file"),
         (b"", "an empty file"),

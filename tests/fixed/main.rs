@@ -2,10 +2,7 @@
 
 #![cfg(feature = "std")]
 
-#[allow(
-    dead_code,
-    reason = "shared with the signal tests, which use all of it"
-)]
+#[allow(dead_code, reason = "shared with the signal tests, which use all of it")]
 #[path = "../signals/support.rs"]
 mod support;
 
@@ -41,19 +38,13 @@ fn configurations(kbps: u32) -> impl Iterator<Item = (String, Settings)> {
             settings.back_end = back_end;
             settings.max_delay_us = max_delay_us;
             settings.cbr = max_delay_us.is_some();
-            (
-                format!("{back_end} at {kbps} kb/s, delay {max_delay_us:?}"),
-                settings,
-            )
+            (format!("{back_end} at {kbps} kb/s, delay {max_delay_us:?}"), settings)
         })
     })
 }
 
 fn excerpt(gain: f32) -> Vec<Channel> {
-    music()
-        .iter()
-        .map(|channel| scaled(&channel[..LENGTH], gain))
-        .collect()
+    music().iter().map(|channel| scaled(&channel[..LENGTH], gain)).collect()
 }
 
 /// Both decoders agree on both encoders' streams, and both encoders do equally well.
@@ -65,11 +56,7 @@ fn assert_interchangeable(signal: &[Channel], kbps: u32) {
         let [fixed_snr, float_snr] = files.map(|file| {
             let (fixed, float) = (decode::<Fixed>(&file), decode::<Float>(&file));
             let rms = (energy(&difference(&fixed, &float)) / fixed.len() as f64).sqrt();
-            checks.at_most(
-                format!("{what}, 16-bit steps between decoders"),
-                32768.0 * rms,
-                1.0,
-            );
+            checks.at_most(format!("{what}, 16-bit steps between decoders"), 32768.0 * rms, 1.0);
             snr(&original, &fixed)
         });
         // Beyond 60 dB it no longer matters which is better.
@@ -91,24 +78,14 @@ fn the_arithmetics_agree_on_music_at_minus_60_dbfs() {
 
 #[test]
 fn full_scale_square_waves_do_not_overflow() {
-    let square = |hertz| {
-        tone(hertz, LENGTH)
-            .into_iter()
-            .map(f32::signum)
-            .collect::<Channel>()
-    };
+    let square = |hertz| tone(hertz, LENGTH).into_iter().map(f32::signum).collect::<Channel>();
     assert_interchangeable(&[square(55.0), square(55.0)], 96);
     assert_interchangeable(&[square(997.0), scaled(&square(997.0), -1.0)], 256);
 }
 
 #[test]
 fn full_scale_noise_does_not_overflow() {
-    let binary = |seed| {
-        noise(seed, 1.0, LENGTH)
-            .into_iter()
-            .map(f32::signum)
-            .collect()
-    };
+    let binary = |seed| noise(seed, 1.0, LENGTH).into_iter().map(f32::signum).collect();
     assert_interchangeable(&[binary(1), binary(2)], 512);
     assert_interchangeable(&[binary(1)], 24);
 }
@@ -124,9 +101,6 @@ fn input_beyond_twice_full_scale_saturates() {
     let signal = vec![scaled(&tone(55.0, LENGTH), 1e6); 2];
     let clip = |sample: &f32| sample.clamp(-2.0, 2.0);
     let clipped: Channel = join(RATE, &signal).samples().iter().map(clip).collect();
-    let snr = snr(
-        &clipped,
-        &decode::<Fixed>(&encode::<Fixed>(&signal, &at_kbps(96))),
-    );
+    let snr = snr(&clipped, &decode::<Fixed>(&encode::<Fixed>(&signal, &at_kbps(96))));
     assert!(snr > 20.0, "{snr} dB");
 }

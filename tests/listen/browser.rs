@@ -38,9 +38,7 @@ fn hear(browser: &Chromium, key: &str, sounds: &[Sound]) -> (usize, usize) {
         found.first().copied()
     };
     let mut pieces = output.rchunks_exact(PIECE).step_by(4).take(2);
-    pieces
-        .find_map(recognise)
-        .unwrap_or_else(|| panic!("`{key}` plays none of the stimuli"))
+    pieces.find_map(recognise).unwrap_or_else(|| panic!("`{key}` plays none of the stimuli"))
 }
 
 /// Serves an ABX test of an outside file that is late and quiet, and gives the two sounds that should play.
@@ -48,15 +46,9 @@ fn serve_abx(folder: &Folder, rate: u32, seconds: f64) -> (Program, [Sound; 2]) 
     let original = Sound::tones(rate, seconds, 200.0..2000.0);
     let other = original.plus(&Sound::tones(rate, seconds, 2500.0..3500.0));
     original.write(&folder.path("original.wav"));
-    other
-        .map(|_, sample| 0.3 * sample)
-        .delayed(576)
-        .write(&folder.path("other.wav"));
+    other.map(|_, sample| 0.3 * sample).delayed(576).write(&folder.path("other.wav"));
     let sounds = [other.at_level_of(&original), original];
-    (
-        folder.serve("abx original.wav other.wav --trials 6"),
-        sounds,
-    )
+    (folder.serve("abx original.wav other.wav --trials 6"), sounds)
 }
 
 #[test]
@@ -107,23 +99,13 @@ fn ab_credits_the_stimulus_that_was_heard() {
 
 /// Writes an item, and gives its stimuli from worst to best: the anchors, the condition, the reference.
 fn mushra_item(folder: &Folder, name: &str, rate: u32) -> [Sound; 4] {
-    let bands = [
-        200.0..3000.0,
-        4600.0..6500.0,
-        9500.0..12_000.0,
-        13_000.0..14_000.0,
-    ];
+    let bands = [200.0..3000.0, 4600.0..6500.0, 9500.0..12_000.0, 13_000.0..14_000.0];
     let [low, middle, high, fault] = bands.map(|band| Sound::tones(rate, 2.0, band));
     let reference = low.plus(&middle).plus(&high);
     let condition = reference.plus(&fault);
     reference.write(&folder.path(&format!("items/{name}.wav")));
     condition.write(&folder.path(&format!("faulty/{name}.wav")));
-    [
-        low.clone(),
-        low.plus(&middle),
-        condition.at_level_of(&reference),
-        reference,
-    ]
+    [low.clone(), low.plus(&middle), condition.at_level_of(&reference), reference]
 }
 
 #[test]
@@ -135,12 +117,7 @@ fn mushra_trains_and_gives_each_score_to_the_stimulus_that_was_heard() {
     let program = folder.serve("mushra items faulty");
     let browser = begin(&program, SCRIPT);
     // From a start of 50, these give 20, 51, 80 and 100.
-    let ratings = [
-        PAGE_DOWN.repeat(3),
-        UP.into(),
-        PAGE_UP.repeat(3),
-        PAGE_UP.repeat(6),
-    ];
+    let ratings = [PAGE_DOWN.repeat(3), UP.into(), PAGE_UP.repeat(3), PAGE_UP.repeat(6)];
     let rate_all = |page: &str| {
         browser.wait_for(page);
         let text = browser.text();
@@ -154,11 +131,9 @@ fn mushra_trains_and_gives_each_score_to_the_stimulus_that_was_heard() {
         heard.sort_unstable();
         assert_eq!(heard, [0, 1, 2, 3]);
     };
-    for (page, key) in [
-        ("Training item 1 of 2", "n"),
-        ("Training item 2 of 2", ENTER),
-        ("Trial 1 of 2", ENTER),
-    ] {
+    for (page, key) in
+        [("Training item 1 of 2", "n"), ("Training item 2 of 2", ENTER), ("Trial 1 of 2", ENTER)]
+    {
         rate_all(page);
         browser.press(key);
     }
@@ -168,18 +143,12 @@ fn mushra_trains_and_gives_each_score_to_the_stimulus_that_was_heard() {
     browser.wait_for("Trial 2 of 2");
     browser.press(ENTER);
 
-    for (name, score) in [
-        ("anchor-3.5kHz", 20),
-        ("anchor-7kHz", 51),
-        ("faulty", 80),
-        ("reference", 100),
-    ] {
+    for (name, score) in
+        [("anchor-3.5kHz", 20), ("anchor-7kHz", 51), ("faulty", 80), ("reference", 100)]
+    {
         browser.wait_for(&format!("{name}\t-\t2\t{score}.0 ± 0.0"));
     }
-    assert_eq!(
-        browser.evaluate("document.querySelectorAll('#report svg').length"),
-        1
-    );
+    assert_eq!(browser.evaluate("document.querySelectorAll('#report svg').length"), 1);
     assert_eq!(browser.errors(), json!([]));
 }
 
@@ -199,20 +168,11 @@ fn in_a_minute_long_clip_every_switch_keeps_the_position_and_fades_alike() {
         let output = browser.record(&format!(
             "0.05, 0.3, () => document.querySelector('[data-key={key}]').click()"
         ));
-        let source = |piece| {
-            sounds
-                .iter()
-                .find_map(|sound| Some((sound, sound.find(piece)?)))
-                .unwrap()
-        };
-        let ((from, start), (to, _)) = (
-            source(&output[..PIECE]),
-            source(&output[output.len() - PIECE..]),
-        );
-        let silent = output
-            .chunks(CHANNELS)
-            .position(|frame| frame == [0.0; CHANNELS])
-            .unwrap();
+        let source =
+            |piece| sounds.iter().find_map(|sound| Some((sound, sound.find(piece)?))).unwrap();
+        let ((from, start), (to, _)) =
+            (source(&output[..PIECE]), source(&output[output.len() - PIECE..]));
+        let silent = output.chunks(CHANNELS).position(|frame| frame == [0.0; CHANNELS]).unwrap();
         for (index, sample) in output.iter().enumerate() {
             let frame = index / CHANNELS;
             let gain =
@@ -233,12 +193,5 @@ fn in_a_minute_long_clip_every_switch_keeps_the_position_and_fades_alike() {
         assert!((53.8..55.3).contains(&second), "{second}");
     }
     browser.press(" ");
-    assert!(
-        browser
-            .record("0, 0.2")
-            .iter()
-            .rev()
-            .take(PIECE)
-            .all(|&sample| sample == 0.0)
-    );
+    assert!(browser.record("0, 0.2").iter().rev().take(PIECE).all(|&sample| sample == 0.0));
 }

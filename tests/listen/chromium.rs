@@ -38,10 +38,7 @@ pub struct Chromium {
 impl Chromium {
     /// Opens a program's page, with `tap.js` listening to its output.
     pub fn open(program: &Program) -> Self {
-        let driver = Command::new("chromedriver")
-            .arg("--port=0")
-            .stdout(Stdio::piped())
-            .spawn();
+        let driver = Command::new("chromedriver").arg("--port=0").stdout(Stdio::piped()).spawn();
         let mut driver = Process(driver.expect("chromedriver should be on the PATH"));
         let mut output = BufReader::new(driver.0.stdout.take().unwrap());
         let (text, port) = read_to_port(&mut output, "successfully on port ");
@@ -55,49 +52,31 @@ impl Chromium {
             _driver: (driver, output),
         };
         // Chromium does not start as root with its sandbox.
-        let is_root = Command::new("id")
-            .arg("-u")
-            .output()
-            .is_ok_and(|id| id.stdout == b"0\n");
-        let flags: Vec<&str> = FLAGS
-            .into_iter()
-            .chain(is_root.then_some("--no-sandbox"))
-            .collect();
+        let is_root = Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout == b"0\n");
+        let flags: Vec<&str> = FLAGS.into_iter().chain(is_root.then_some("--no-sandbox")).collect();
         let capabilities = json!({
             "goog:chromeOptions": { "args": flags },
             "goog:loggingPrefs": { "browser": "SEVERE" },
             "timeouts": { "script": PATIENCE.as_millis() as u64 },
         });
-        let session = browser.call(
-            "",
-            json!({ "capabilities": { "alwaysMatch": capabilities } }),
-        );
+        let session = browser.call("", json!({ "capabilities": { "alwaysMatch": capabilities } }));
         browser.session += &format!("/{}", session["sessionId"].as_str().unwrap());
         let tap = json!({ "cmd": "Page.addScriptToEvaluateOnNewDocument", "params": { "source": include_str!("tap.js") } });
         browser.call("/goog/cdp/execute", tap);
-        browser.call(
-            "/url",
-            json!({ "url": format!("http://127.0.0.1:{}/", program.port) }),
-        );
+        browser.call("/url", json!({ "url": format!("http://127.0.0.1:{}/", program.port) }));
         browser
     }
 
     fn call(&self, path: &str, body: Value) -> Value {
-        let mut response = self
-            .agent
-            .post(format!("{}{path}", self.session))
-            .send(body.to_string())
-            .unwrap();
+        let mut response =
+            self.agent.post(format!("{}{path}", self.session)).send(body.to_string()).unwrap();
         let mut reply: Value = serde_json::from_reader(response.body_mut().as_reader()).unwrap();
         assert!(response.status().is_success(), "{path}: {reply}");
         reply["value"].take()
     }
 
     pub fn evaluate(&self, expression: &str) -> Value {
-        self.call(
-            "/execute/sync",
-            json!({ "script": format!("return {expression}"), "args": [] }),
-        )
+        self.call("/execute/sync", json!({ "script": format!("return {expression}"), "args": [] }))
     }
 
     pub fn reload(&self) {
@@ -121,12 +100,7 @@ impl Chromium {
         let [left, width, top] = ["left", "width", "top"].map(|side| frame[side].as_f64().unwrap());
         let move_to = |share: f64| json!({ "type": "pointerMove", "x": (left + share * width) as u32, "y": top as u32 + 5 });
         let button = |kind: &str| json!({ "type": kind, "button": 0 });
-        let steps = [
-            move_to(from),
-            button("pointerDown"),
-            move_to(to),
-            button("pointerUp"),
-        ];
+        let steps = [move_to(from), button("pointerDown"), move_to(to), button("pointerUp")];
         self.call(
             "/actions",
             json!({ "actions": [{ "type": "pointer", "id": "mouse", "actions": steps }] }),
@@ -135,10 +109,7 @@ impl Chromium {
 
     /// The text that a listener can see.
     pub fn text(&self) -> String {
-        self.evaluate("document.body.innerText")
-            .as_str()
-            .unwrap()
-            .into()
+        self.evaluate("document.body.innerText").as_str().unwrap().into()
     }
 
     /// Waits until the page shows `wanted` and has loaded its sounds.

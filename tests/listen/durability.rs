@@ -31,11 +31,7 @@ fn the_next_listener_gets_a_file_of_their_own() {
         assert_eq!(program.answer_abx(true).status, 200);
         assert!(program.messages.contains(name));
     }
-    assert!(
-        folder
-            .output("report original-abx.json original-abx-2.json")
-            .contains("2 of 2")
-    );
+    assert!(folder.output("report original-abx.json original-abx-2.json").contains("2 of 2"));
 }
 
 #[test]
@@ -68,10 +64,7 @@ fn a_file_that_holds_anything_else_is_never_written_over() {
     );
     original.write(&folder.path("secret.wav"));
     folder.assert_refuses(&command, 1, "other audio or settings");
-    assert_eq!(
-        (folder.text("r.json"), folder.text("mine.csv")),
-        (answers, "mine".into())
-    );
+    assert_eq!((folder.text("r.json"), folder.text("mine.csv")), (answers, "mine".into()));
 }
 
 #[test]
@@ -83,13 +76,7 @@ fn an_answer_that_cannot_be_saved_is_not_acknowledged_and_can_be_given_again() {
     let program = folder.serve(&command);
 
     std::fs::remove_dir_all(folder.path("out")).unwrap();
-    assert_eq!(
-        (
-            program.answer(json!("a")).status,
-            &program.state()["answered"]
-        ),
-        (500, &json!(0))
-    );
+    assert_eq!((program.answer(json!("a")).status, &program.state()["answered"]), (500, &json!(0)));
     std::fs::create_dir(folder.path("out")).unwrap();
     assert_eq!(program.answer(json!("b")).status, 200);
     assert_eq!(folder.json("out/r.json")["trials"][0]["answer"], "b");
@@ -101,19 +88,9 @@ fn neither_a_second_tab_nor_a_second_program_can_change_an_answer() {
     let (first, second) = (folder.serve(TEST), folder.serve(TEST));
     first.answer(json!("a"));
     let answers = folder.text("original-abx.json");
+    assert_eq!(first.post("/answer", json!({ "trial": 0, "answer": "b" })).status, 409);
     assert_eq!(
-        first
-            .post("/answer", json!({ "trial": 0, "answer": "b" }))
-            .status,
-        409
-    );
-    assert_eq!(
-        first
-            .post(
-                "/answer",
-                json!({ "test": "another", "trial": 1, "answer": "b" })
-            )
-            .status,
+        first.post("/answer", json!({ "test": "another", "trial": 1, "answer": "b" })).status,
         409
     );
     assert_eq!(second.answer(json!("b")).status, 500);

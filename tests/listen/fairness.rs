@@ -14,46 +14,26 @@ fn a_late_quiet_short_file_is_aligned_levelled_and_trimmed_and_the_user_is_told(
         .delayed(1105)
         .write(&folder.path("late.wav"));
     let program = folder.serve("abx original.wav late.wav");
-    for news in [
-        "moved 1105 samples earlier",
-        "level changed by +6.02 dB",
-        "trimmed by 1000 samples",
-    ] {
+    for news in
+        ["moved 1105 samples earlier", "level changed by +6.02 dB", "trimmed by 1000 samples"]
+    {
         assert!(program.messages.contains(news), "{}", program.messages);
     }
-    assert!(
-        program
-            .sounds()
-            .iter()
-            .all(|sound| original.part(0..15_000).equals(sound))
-    );
+    assert!(program.sounds().iter().all(|sound| original.part(0..15_000).equals(sound)));
 }
 
 #[test]
 fn an_early_inverted_file_is_put_right_within_an_excerpt() {
     let (folder, original) = Folder::with_pair();
-    original
-        .part(2000..16_000)
-        .map(|_, sample| -sample)
-        .write(&folder.path("early.wav"));
-    for (excerpt, frames) in [
-        ("--duration 0.75", 2000..12_000),
-        ("--start 0.25", 4000..16_000),
-    ] {
+    original.part(2000..16_000).map(|_, sample| -sample).write(&folder.path("early.wav"));
+    for (excerpt, frames) in [("--duration 0.75", 2000..12_000), ("--start 0.25", 4000..16_000)] {
         let program = folder.serve(&format!("abx original.wav early.wav {excerpt}"));
         assert!(
-            program
-                .messages
-                .contains("moved 2000 samples later, polarity inverted"),
+            program.messages.contains("moved 2000 samples later, polarity inverted"),
             "{}",
             program.messages
         );
-        assert!(
-            program
-                .sounds()
-                .iter()
-                .all(|sound| original.part(frames.clone()).equals(sound))
-        );
+        assert!(program.sounds().iter().all(|sound| original.part(frames.clone()).equals(sound)));
     }
 }
 
@@ -76,21 +56,10 @@ fn all_stimuli_are_turned_down_alike_if_one_would_clip() {
         .map(|index, sample| if index == 9000 { 2.0 } else { sample })
         .write(&folder.path("click.wav"));
     let program = folder.serve("ab original.wav click.wav");
-    let sounds: Vec<Sound> = program
-        .sounds()
-        .into_iter()
-        .map(|samples| Sound {
-            rate: 16_000,
-            samples,
-        })
-        .collect();
+    let sounds: Vec<Sound> =
+        program.sounds().into_iter().map(|samples| Sound { rate: 16_000, samples }).collect();
     assert!(program.messages.contains("so that none clips"));
-    assert!(
-        sounds
-            .iter()
-            .flat_map(|sound| &sound.samples)
-            .all(|sample| sample.abs() <= 1.0)
-    );
+    assert!(sounds.iter().flat_map(|sound| &sound.samples).all(|sample| sample.abs() <= 1.0));
     assert!(sounds[0].at_level_of(&sounds[1]).equals(&sounds[0].samples));
 }
 
@@ -118,9 +87,7 @@ fn the_default_trials_are_shared_among_a_folders_items() {
 fn what_cannot_make_a_valid_test_is_refused_with_the_cause() {
     let (folder, original) = Folder::with_pair();
     Sound::tones(8000, 1.0, 200.0..3000.0).write(&folder.path("narrow.wav"));
-    original
-        .part(0..100)
-        .write(&folder.path("short/original.wav"));
+    original.part(0..100).write(&folder.path("short/original.wav"));
     original.map(|_, _| 0.0).write(&folder.path("silent.wav"));
     for (arguments, reason) in [
         ("abx original.wav narrow.wav", "2-channel audio at 8000 Hz"),

@@ -25,9 +25,7 @@ impl Folder {
         let folder = Self::new();
         let original = Sound::tones(16_000, 1.0, 200.0..3000.0);
         original.write(&folder.path("original.wav"));
-        original
-            .plus(&Sound::tones(16_000, 1.0, 5000.0..6000.0))
-            .write(&folder.path("secret.wav"));
+        original.plus(&Sound::tones(16_000, 1.0, 5000.0..6000.0)).write(&folder.path("secret.wav"));
         (folder, original)
     }
 
@@ -45,21 +43,14 @@ impl Folder {
 
     fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_lapwing"));
-        command
-            .current_dir(&self.0)
-            .arg("listen")
-            .args(arguments.split(' '));
+        command.current_dir(&self.0).arg("listen").args(arguments.split(' '));
         command
     }
 
     /// What a command that ends by itself prints.
     pub fn output(&self, arguments: &str) -> String {
         let output = self.command(arguments).output().unwrap();
-        assert!(
-            output.status.success(),
-            "{}",
-            String::from_utf8_lossy(&output.stderr)
-        );
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
         String::from_utf8(output.stdout).unwrap()
     }
 
@@ -72,11 +63,7 @@ impl Folder {
             "{arguments}: {}",
             program.messages
         );
-        assert_eq!(
-            program.process.0.wait().unwrap().code(),
-            Some(status),
-            "{arguments}"
-        );
+        assert_eq!(program.process.0.wait().unwrap().code(), Some(status), "{arguments}");
     }
 
     pub fn serve(&self, arguments: &str) -> Program {
@@ -90,21 +77,11 @@ impl Folder {
         if !arguments.starts_with("report") {
             command.arg("--no-open");
         }
-        let mut process = Process(
-            command
-                .stdout(Stdio::null())
-                .stderr(Stdio::piped())
-                .spawn()
-                .unwrap(),
-        );
+        let mut process =
+            Process(command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap());
         let mut stderr = BufReader::new(process.0.stderr.take().unwrap());
         let (messages, port) = read_to_port(&mut stderr, "http://127.0.0.1:");
-        Program {
-            process,
-            _stderr: stderr,
-            messages,
-            port: port.unwrap_or(0),
-        }
+        Program { process, _stderr: stderr, messages, port: port.unwrap_or(0) }
     }
 }
 
@@ -153,11 +130,7 @@ impl Program {
         let body =
             reply.split_off(reply.windows(4).position(|end| end == b"\r\n\r\n").unwrap() + 4);
         let head = String::from_utf8(reply).unwrap();
-        Reply {
-            status: head[9..12].parse().unwrap(),
-            head,
-            body,
-        }
+        Reply { status: head[9..12].parse().unwrap(), head, body }
     }
 
     pub fn host(&self) -> String {
@@ -178,15 +151,8 @@ impl Program {
 
     /// Posts `body`, with the id of the running test unless it has one.
     pub fn post(&self, path: &str, mut body: Value) -> Reply {
-        body.as_object_mut()
-            .unwrap()
-            .entry("test")
-            .or_insert(self.state()["test"].clone());
-        self.post_with(
-            &(self.host() + "Content-Type: application/json\r\n"),
-            path,
-            &body,
-        )
+        body.as_object_mut().unwrap().entry("test").or_insert(self.state()["test"].clone());
+        self.post_with(&(self.host() + "Content-Type: application/json\r\n"), path, &body)
     }
 
     pub fn state(&self) -> Value {
@@ -194,10 +160,7 @@ impl Program {
     }
 
     pub fn answer(&self, answer: Value) -> Reply {
-        self.post(
-            "/answer",
-            json!({ "trial": self.state()["answered"], "answer": answer }),
-        )
+        self.post("/answer", json!({ "trial": self.state()["answered"], "answer": answer }))
     }
 
     /// The replies for the current trial's buttons.
@@ -211,13 +174,7 @@ impl Program {
 
     pub fn sounds(&self) -> Vec<Vec<f32>> {
         let floats = |reply: Reply| {
-            reply
-                .body
-                .as_chunks()
-                .0
-                .iter()
-                .map(|&bytes| f32::from_le_bytes(bytes))
-                .collect()
+            reply.body.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect()
         };
         self.audio().into_iter().map(floats).collect()
     }
@@ -225,10 +182,6 @@ impl Program {
     /// Answers the current ABX trial, rightly or wrongly.
     pub fn answer_abx(&self, rightly: bool) -> Reply {
         let sounds = self.sounds();
-        self.answer(json!(if (sounds[2] == sounds[0]) == rightly {
-            "a"
-        } else {
-            "b"
-        }))
+        self.answer(json!(if (sounds[2] == sounds[0]) == rightly { "a" } else { "b" }))
     }
 }

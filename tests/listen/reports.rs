@@ -20,15 +20,10 @@ fn store(folder: &Folder, name: &str, stored: &str, change: impl FnOnce(&mut Val
 
 #[track_caller]
 fn assert_rows(report: &str, rows: &[&str]) {
-    let lines: Vec<String> = report
-        .lines()
-        .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "))
-        .collect();
+    let lines: Vec<String> =
+        report.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
     for row in rows {
-        assert!(
-            lines.iter().any(|line| line.contains(row)),
-            "no `{row}` in\n{report}"
-        );
+        assert!(lines.iter().any(|line| line.contains(row)), "no `{row}` in\n{report}");
     }
 }
 
@@ -40,10 +35,7 @@ fn report_of(stored: &str) -> String {
 
 #[test]
 fn twelve_right_of_sixteen_gives_the_known_p_value() {
-    assert_rows(
-        &report_of(ABX),
-        &["told from the reference 12 of 16 0.0384"],
-    );
+    assert_rows(&report_of(ABX), &["told from the reference 12 of 16 0.0384"]);
 }
 
 #[test]
@@ -56,10 +48,7 @@ fn mushra_gives_means_with_their_intervals() {
     // Scores of 60 and 70: the standard error is 5, and t with one degree of freedom is 12.706.
     assert_rows(
         &report_of(MUSHRA),
-        &[
-            "2 65.0 ± 63.5 65.0 60.0 to 70.0",
-            "reference - 2 100.0 ± 0.0",
-        ],
+        &["2 65.0 ± 63.5 65.0 60.0 to 70.0", "reference - 2 100.0 ± 0.0"],
     );
 }
 
@@ -68,14 +57,9 @@ fn pooling_sums_the_listeners_and_leaves_out_the_unfinished() {
     let folder = Folder::new();
     store(&folder, "one", ABX, |_| {});
     store(&folder, "two", ABX, |_| {});
-    store(&folder, "open", ABX, |results| {
-        results["trials"][15]["answer"] = Value::Null
-    });
+    store(&folder, "open", ABX, |results| results["trials"][15]["answer"] = Value::Null);
     let report = folder.output("report one two open --csv all.csv --html all.html");
-    assert_rows(
-        &report,
-        &["24 of 32 0.0035", "open is left out", "test script two"],
-    );
+    assert_rows(&report, &["24 of 32 0.0035", "open is left out", "test script two"]);
     assert_eq!(folder.text("all.csv").lines().count(), 1 + 32);
     assert!(folder.text("all.html").contains("<svg"));
     folder.assert_refuses("report one --csv all.csv", 1, "--force");
@@ -100,10 +84,7 @@ fn a_listener_who_misses_the_hidden_reference_is_excluded() {
         &folder.output("report one two careless"),
         &["2 of 3", "4 65.0 ± 9.2", "careless excluded 2 1"],
     );
-    assert_rows(
-        &folder.output("report careless"),
-        &["not a valid MUSHRA result"],
-    );
+    assert_rows(&folder.output("report careless"), &["not a valid MUSHRA result"]);
 }
 
 #[test]
@@ -131,16 +112,8 @@ fn files_of_different_tests_are_not_pooled() {
 fn newer_and_damaged_files_are_refused_by_name() {
     let folder = Folder::new();
     for (place, value, reason) in [
-        (
-            "/version",
-            json!(2),
-            "bad: results of version 2 need a newer lapwing",
-        ),
-        (
-            "/format",
-            json!("other"),
-            "bad: this is not a listening test's results",
-        ),
+        ("/version", json!(2), "bad: results of version 2 need a newer lapwing"),
+        ("/format", json!("other"), "bad: this is not a listening test's results"),
         ("/kind", json!("abx"), "damaged"),
         ("/items", json!([]), "damaged"),
         ("/conditions", json!([]), "damaged"),
@@ -150,9 +123,7 @@ fn newer_and_damaged_files_are_refused_by_name() {
         ("/trials/0/answer", json!(null), "damaged"),
         ("/trials/0/answer/scores", json!([100]), "damaged"),
     ] {
-        store(&folder, "bad", MUSHRA, |results| {
-            *results.pointer_mut(place).unwrap() = value
-        });
+        store(&folder, "bad", MUSHRA, |results| *results.pointer_mut(place).unwrap() = value);
         folder.assert_refuses("report bad", 1, reason);
     }
 }

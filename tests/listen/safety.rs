@@ -28,29 +28,18 @@ fn other_hosts_and_origins_are_refused() {
         format!("{own}Origin: null\r\n"),
     ] {
         assert_eq!(
-            program
-                .send(&format!("GET /state HTTP/1.1\r\n{headers}\r\n"))
-                .status,
+            program.send(&format!("GET /state HTTP/1.1\r\n{headers}\r\n")).status,
             403,
             "{headers}"
         );
         assert_eq!(post(&headers).status, 403, "{headers}");
     }
     assert_eq!(
-        program
-            .post_with(
-                &format!("{own}Content-Type: text/plain\r\n"),
-                "/answer",
-                &answer
-            )
-            .status,
+        program.post_with(&format!("{own}Content-Type: text/plain\r\n"), "/answer", &answer).status,
         400
     );
     assert_eq!(
-        post(&format!(
-            "Host: localhost:{port}\r\nOrigin: http://localhost:{port}\r\n"
-        ))
-        .status,
+        post(&format!("Host: localhost:{port}\r\nOrigin: http://localhost:{port}\r\n")).status,
         200
     );
 }
@@ -69,12 +58,7 @@ fn only_the_page_and_the_current_stimuli_are_served() {
     ] {
         assert_eq!(program.get(path).status, 404, "{path}");
     }
-    assert!(
-        program
-            .get("/")
-            .head
-            .contains("Content-Security-Policy: default-src 'self'")
-    );
+    assert!(program.get("/").head.contains("Content-Security-Policy: default-src 'self'"));
 }
 
 #[test]
@@ -89,18 +73,10 @@ fn oversized_and_malformed_requests_are_refused_and_the_test_goes_on() {
         ("Transfer-Encoding: chunked".into(), 400),
         ("no colon".into(), 400),
     ] {
-        let request = format!(
-            "POST /answer HTTP/1.1\r\n{}{header}\r\n\r\n",
-            program.host()
-        );
+        let request = format!("POST /answer HTTP/1.1\r\n{}{header}\r\n\r\n", program.host());
         assert_eq!(program.send(&request).status, status, "{header:.40}");
     }
-    assert_eq!(
-        program
-            .post("/listener", json!({ "name": "x".repeat(5000) }))
-            .status,
-        413
-    );
+    assert_eq!(program.post("/listener", json!({ "name": "x".repeat(5000) })).status, 413);
     assert_eq!(program.answer_abx(true).status, 200);
 }
 
@@ -109,15 +85,7 @@ fn impossible_answers_are_refused() {
     let (folder, _) = Folder::with_pair();
     let scores = |scores: &[i32]| json!({ "scores": scores });
     for (kind, answers) in [
-        (
-            "abx",
-            vec![
-                json!("neither"),
-                json!("x"),
-                json!(null),
-                scores(&[100, 0, 0]),
-            ],
-        ),
+        ("abx", vec![json!("neither"), json!("x"), json!(null), scores(&[100, 0, 0])]),
         (
             "mushra",
             vec![
@@ -141,22 +109,12 @@ fn names_stay_text_in_the_report_the_terminal_and_csv() {
     let (folder, original) = Folder::with_pair();
     original.write(&folder.path("=1+1.wav"));
     let program = folder.serve("abx =1+1.wav secret.wav --trials 1 --results r.json");
-    program.post(
-        "/listener",
-        json!({ "name": "@script \"<i>\",\n\u{1b}[2J" }),
-    );
+    program.post("/listener", json!({ "name": "@script \"<i>\",\n\u{1b}[2J" }));
     program.answer_abx(true);
 
     let csv = folder.text("r.csv");
-    let row = csv::Reader::from_reader(csv.as_bytes())
-        .into_records()
-        .next()
-        .unwrap()
-        .unwrap();
-    assert_eq!(
-        [&row[1], &row[4]],
-        [r#"'@script "<i>",\n\u{1b}[2J"#, "'=1+1"]
-    );
+    let row = csv::Reader::from_reader(csv.as_bytes()).into_records().next().unwrap().unwrap();
+    assert_eq!([&row[1], &row[4]], [r#"'@script "<i>",\n\u{1b}[2J"#, "'=1+1"]);
     assert!(folder.text("r.html").contains("@script &quot;&lt;i&gt;"));
     assert!(!folder.output("report r.json").contains('\u{1b}'));
 }

@@ -24,9 +24,8 @@ impl Sound {
         let sample = |index: usize| {
             let time = (index / CHANNELS) as f64 / f64::from(rate);
             let sine = |number: usize| {
-                let share = (((number * CHANNELS + index % CHANNELS) * 7 + 3) as f64)
-                    .sqrt()
-                    .fract();
+                let share =
+                    (((number * CHANNELS + index % CHANNELS) * 7 + 3) as f64).sqrt().fract();
                 (TAU * (hertz.start + share * (hertz.end - hertz.start)) * time + number as f64)
                     .sin()
             };
@@ -34,19 +33,13 @@ impl Sound {
         };
         Self {
             rate,
-            samples: (0..(seconds * f64::from(rate)) as usize * CHANNELS)
-                .map(sample)
-                .collect(),
+            samples: (0..(seconds * f64::from(rate)) as usize * CHANNELS).map(sample).collect(),
         }
     }
 
     pub fn map(&self, change: impl Fn(usize, f32) -> f32) -> Self {
-        let samples = self
-            .samples
-            .iter()
-            .enumerate()
-            .map(|(index, &sample)| change(index, sample))
-            .collect();
+        let samples =
+            self.samples.iter().enumerate().map(|(index, &sample)| change(index, sample)).collect();
         Self { samples, ..*self }
     }
 
@@ -62,10 +55,7 @@ impl Sound {
     }
 
     pub fn delayed(&self, frames: usize) -> Self {
-        Self {
-            samples: [&vec![0.0; frames * CHANNELS][..], &self.samples].concat(),
-            ..*self
-        }
+        Self { samples: [&vec![0.0; frames * CHANNELS][..], &self.samples].concat(), ..*self }
     }
 
     pub fn part(&self, frames: Range<usize>) -> Self {
@@ -77,11 +67,7 @@ impl Sound {
 
     pub fn at_level_of(&self, other: &Self) -> Self {
         let energy = |sound: &Self| {
-            sound
-                .samples
-                .iter()
-                .map(|&sample| f64::from(sample).powi(2))
-                .sum::<f64>()
+            sound.samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>()
         };
         let gain = (energy(other) / energy(self)).sqrt() as f32;
         self.map(|_, sample| gain * sample)
@@ -92,13 +78,7 @@ impl Sound {
         let mut settings = Settings::new(BackEnd::default());
         settings.rate = Rate::BitsPerSecond(1000 * kbps);
         let file = self.audio().encode(&settings).unwrap();
-        (
-            Self {
-                samples: Audio::decode(&file[..]).unwrap().into_samples(),
-                ..*self
-            },
-            file.len(),
-        )
+        (Self { samples: Audio::decode(&file[..]).unwrap().into_samples(), ..*self }, file.len())
     }
 
     pub fn write(&self, path: &Path) {
@@ -107,24 +87,15 @@ impl Sound {
     }
 
     fn audio(&self) -> Audio {
-        Audio::new(
-            Format::new(self.rate, CHANNELS).unwrap(),
-            self.samples.clone(),
-        )
+        Audio::new(Format::new(self.rate, CHANNELS).unwrap(), self.samples.clone())
     }
 
     /// The frame at which `piece` occurs in this sound.
     pub fn find(&self, piece: &[f32]) -> Option<usize> {
         let matches = |window: &[f32]| {
-            window
-                .iter()
-                .zip(piece)
-                .all(|(ours, theirs)| (ours - theirs).abs() < TOLERANCE)
+            window.iter().zip(piece).all(|(ours, theirs)| (ours - theirs).abs() < TOLERANCE)
         };
-        self.samples
-            .windows(piece.len())
-            .step_by(CHANNELS)
-            .position(matches)
+        self.samples.windows(piece.len()).step_by(CHANNELS).position(matches)
     }
 
     pub fn equals(&self, samples: &[f32]) -> bool {

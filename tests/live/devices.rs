@@ -50,14 +50,10 @@ impl Scene {
     fn new(rate: u32) -> Self {
         let folder = TempDir::new().unwrap();
         let audio = Audio::new(Format::new(rate, 2).unwrap(), recording(rate));
-        audio
-            .write_wav(folder.path().join("in.wav"), SampleFormat::F32)
-            .unwrap();
+        audio.write_wav(folder.path().join("in.wav"), SampleFormat::F32).unwrap();
         let mut settings = Settings::default();
         settings.rate = Rate::BitsPerSecond(128_000);
-        audio
-            .write_lpw(folder.path().join("in.lpw"), &settings)
-            .unwrap();
+        audio.write_lpw(folder.path().join("in.lpw"), &settings).unwrap();
         Self { folder }
     }
 
@@ -65,11 +61,7 @@ impl Scene {
     fn run(&self, script: &str) -> String {
         let mut command = Command::new(RIG);
         command.args(["bash", "-ec", &format!("{FUNCTIONS}{script}")]);
-        let output = command
-            .env("LAPWING", LAPWING)
-            .current_dir(&self.folder)
-            .output()
-            .unwrap();
+        let output = command.env("LAPWING", LAPWING).current_dir(&self.folder).output().unwrap();
         assert!(
             output.status.success(),
             "{}{}",
@@ -85,12 +77,7 @@ impl Scene {
 
     fn heard(&self) -> Vec<f32> {
         let bytes = fs::read(self.folder.path().join("heard")).unwrap();
-        bytes
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&bytes| f32::from_le_bytes(bytes))
-            .collect()
+        bytes.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect()
     }
 
     /// The share of the recording's 20 ms pieces that were heard, in order and on their own
@@ -118,11 +105,7 @@ fn assert_loopback_passes_the_recording(before: &str) -> Scene {
         "{before}; record; paplay -d microphone in.wav; play_on 2; record_on; stop_loopback"
     ));
     let share = scene.share_heard();
-    assert!(
-        share > 0.8,
-        "{share} of the recording was heard\n{}",
-        scene.log()
-    );
+    assert!(share > 0.8, "{share} of the recording was heard\n{}", scene.log());
     scene
 }
 
@@ -131,10 +114,7 @@ fn assert_loopback_passes_the_recording(before: &str) -> Scene {
 fn a_recording_played_into_the_microphone_comes_out_of_the_speaker() {
     patiently(|| {
         let log = assert_loopback_passes_the_recording("start_loopback --bitrate 128 --cbr").log();
-        assert!(
-            log.contains("headphones") && log.contains("Mean rate 128.0 kb/s"),
-            "{log}"
-        );
+        assert!(log.contains("headphones") && log.contains("Mean rate 128.0 kb/s"), "{log}");
     });
 }
 
@@ -144,10 +124,7 @@ fn devices_chosen_by_name_may_have_integer_samples() {
     patiently(|| {
         let script = "start_loopback --bitrate 128 --input integer --output 'ONLY integer'";
         let log = assert_loopback_passes_the_recording(script).log();
-        assert!(
-            log.contains("Input 48000 Hz stereo i32, output 48000 Hz stereo i32"),
-            "{log}"
-        );
+        assert!(log.contains("Input 48000 Hz stereo i32, output 48000 Hz stereo i32"), "{log}");
     });
 }
 
@@ -168,16 +145,9 @@ fn the_loopback_stops_with_one_message_when_the_server_goes_away() {
     let status =
         scene.run("start_loopback; kill -KILL $VIRTUAL_AUDIO_SERVER; wait $loopback || echo $?");
     let log = scene.log();
-    let messages = Vec::from_iter(
-        log.lines()
-            .skip(2)
-            .filter(|line| !line.contains("dropouts")),
-    );
+    let messages = Vec::from_iter(log.lines().skip(2).filter(|line| !line.contains("dropouts")));
     assert_eq!(status, "1\n");
-    assert!(
-        matches!(messages[..], [only] if only.contains("went away")),
-        "{log}"
-    );
+    assert!(matches!(messages[..], [only] if only.contains("went away")), "{log}");
 }
 
 #[test]
@@ -226,9 +196,6 @@ fn having_no_device_is_a_clear_error() {
         let output = command.current_dir(&scene.folder).output().unwrap();
         assert_eq!(output.status.code(), Some(1));
         let text = String::from_utf8_lossy(&output.stderr);
-        assert!(
-            text.contains(message) && text.lines().count() == 1,
-            "{text}"
-        );
+        assert!(text.contains(message) && text.lines().count() == 1, "{text}");
     }
 }

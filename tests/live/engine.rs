@@ -7,10 +7,7 @@ use lapwing::live::{Capture, Controls, Layout, Render, Selection, engine};
 
 use crate::signals::{level_db, music, snr_db, tone};
 
-const MONO: Layout = Layout {
-    sample_rate: 48_000,
-    channels: 1,
-};
+const MONO: Layout = Layout { sample_rate: 48_000, channels: 1 };
 const BLOCKS_PER_SECOND: usize = 100;
 
 fn selection() -> Selection {
@@ -21,10 +18,7 @@ fn selection() -> Selection {
 }
 
 fn bypass() -> Selection {
-    Selection {
-        bypass: true,
-        ..selection()
-    }
+    Selection { bypass: true, ..selection() }
 }
 
 struct Rig {
@@ -40,12 +34,7 @@ impl Rig {
         let (capture, render, controls) = engine(input, output, selection).unwrap();
         let blocks = [input, output]
             .map(|layout| layout.sample_rate as usize / BLOCKS_PER_SECOND * layout.channels);
-        Self {
-            capture,
-            render,
-            controls,
-            blocks,
-        }
+        Self { capture, render, controls, blocks }
     }
 
     fn pull(&mut self) -> Vec<f32> {
@@ -67,48 +56,25 @@ impl Rig {
 /// The peak of what is left once a sine of this frequency is filtered out: a click's size.
 fn worst_departure(samples: &[f32], hertz: f32, rate: u32) -> f32 {
     let twice_cosine = 2.0 * (TAU * hertz / rate as f32).cos();
-    let departures = samples
-        .windows(3)
-        .map(|w| (w[0] - twice_cosine * w[1] + w[2]).abs());
+    let departures = samples.windows(3).map(|w| (w[0] - twice_cosine * w[1] + w[2]).abs());
     departures.fold(0.0, f32::max)
 }
 
 #[test]
 fn a_tone_keeps_its_pitch_and_level_between_unlike_devices() {
-    for (input, output) in [
-        ((44_100, 1), (48_000, 2)),
-        ((96_000, 6), (16_000, 1)),
-        ((8_000, 2), (192_000, 8)),
-    ] {
-        let [input, output] = [input, output].map(|(sample_rate, channels)| Layout {
-            sample_rate,
-            channels,
-        });
-        let spoken = tone(
-            1000.0,
-            input.sample_rate,
-            input.channels,
-            input.sample_rate as usize / 2,
-        );
+    for (input, output) in
+        [((44_100, 1), (48_000, 2)), ((96_000, 6), (16_000, 1)), ((8_000, 2), (192_000, 8))]
+    {
+        let [input, output] =
+            [input, output].map(|(sample_rate, channels)| Layout { sample_rate, channels });
+        let spoken =
+            tone(1000.0, input.sample_rate, input.channels, input.sample_rate as usize / 2);
         let heard = Rig::new(input, output, &selection()).run(&spoken);
-        let left = Vec::from_iter(
-            heard[heard.len() / 2..]
-                .iter()
-                .copied()
-                .step_by(output.channels),
-        );
-        let cycles = left
-            .windows(2)
-            .filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0)
-            .count();
-        assert!(
-            cycles.abs_diff(250) <= 1,
-            "{input:?} to {output:?}: {cycles} cycles"
-        );
-        assert!(
-            (level_db(left) - level_db(spoken)).abs() < 0.3,
-            "{input:?} to {output:?}"
-        );
+        let left =
+            Vec::from_iter(heard[heard.len() / 2..].iter().copied().step_by(output.channels));
+        let cycles = left.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
+        assert!(cycles.abs_diff(250) <= 1, "{input:?} to {output:?}: {cycles} cycles");
+        assert!((level_db(left) - level_db(spoken)).abs() < 0.3, "{input:?} to {output:?}");
     }
 }
 
@@ -128,26 +94,18 @@ fn the_delay_shown_is_the_delay_heard() {
     let mut input = vec![0.0; 24_000];
     input[12_000] = 0.9;
     let output = rig.run(&input);
-    let arrival = (0..output.len())
-        .max_by(|&a, &b| output[a].total_cmp(&output[b]))
-        .unwrap();
+    let arrival = (0..output.len()).max_by(|&a, &b| output[a].total_cmp(&output[b])).unwrap();
     // A block is recorded before it is handed over, and played after.
     let heard = (arrival - 12_000 + rig.blocks[0]) as f64 / 48_000.0;
     let shown = rig.controls.poll().buffer_delay + rig.controls.codec_delay();
-    assert!(
-        (heard - shown.as_secs_f64()).abs() < 0.001,
-        "{heard} s against {shown:?}"
-    );
+    assert!((heard - shown.as_secs_f64()).abs() < 0.001, "{heard} s against {shown:?}");
 }
 
 #[test]
 fn switching_makes_no_click_and_takes_effect() {
     let mut changes = vec![bypass(), selection()];
     for (index, &back_end) in BackEnd::all().iter().enumerate() {
-        let mut change = Selection {
-            fixed_point: index % 3 == 0,
-            ..selection()
-        };
+        let mut change = Selection { fixed_point: index % 3 == 0, ..selection() };
         change.settings.back_end = back_end;
         change.settings.rate = Rate::BitsPerSecond([96_000, 192_000][index % 2]);
         changes.push(change);
@@ -161,17 +119,12 @@ fn switching_makes_no_click_and_takes_effect() {
         output.extend(rig.run(&part[..PART / 2]));
         let switched = rig.controls.poll();
         output.extend(rig.run(&part[PART / 2..]));
-        assert_eq!(
-            rig.controls.poll().packets == switched.packets,
-            change.bypass
-        );
+        assert_eq!(rig.controls.poll().packets == switched.packets, change.bypass);
     }
     // A jump of one sample in time would leave 0.01, and a cut 0.25.
     let departure = worst_departure(&output[PART / 2..], 330.0, 48_000);
     assert!(departure < 0.005, "{departure}");
-    let levels = output[PART / 2..]
-        .chunks_exact(1600)
-        .map(|part| level_db(part.to_vec()));
+    let levels = output[PART / 2..].chunks_exact(1600).map(|part| level_db(part.to_vec()));
     let expected = level_db(input);
     levels.for_each(|level| assert!((level - expected).abs() < 0.5, "{level} dB"));
 }
@@ -193,18 +146,8 @@ fn the_last_of_many_quick_changes_wins() {
 
 #[test]
 fn the_network_loses_the_share_of_packets_asked_for() {
-    let phone = Layout {
-        sample_rate: 8000,
-        channels: 1,
-    };
-    let mut rig = Rig::new(
-        phone,
-        phone,
-        &Selection {
-            loss: 0.25,
-            ..selection()
-        },
-    );
+    let phone = Layout { sample_rate: 8000, channels: 1 };
+    let mut rig = Rig::new(phone, phone, &Selection { loss: 0.25, ..selection() });
     rig.run(&vec![0.0; 80_000]);
     let reading = rig.controls.poll();
     assert!(
@@ -239,18 +182,14 @@ fn a_stalled_device_costs_one_soft_dropout_and_little_delay() {
 /// The hour at 200 ppm is a unit test of the drift buffer. This adds the real resampler.
 #[test]
 fn the_resampler_absorbs_a_clock_error_of_a_thousandth() {
-    let layout = Layout {
-        sample_rate: 8000,
-        channels: 1,
-    };
+    let layout = Layout { sample_rate: 8000, channels: 1 };
     for input_rate in [7992, 8008] {
         let mut rig = Rig::new(layout, layout, &bypass());
         let input = tone(330.0, input_rate, 1, 60 * input_rate as usize);
         let mut output = Vec::new();
         for block in 0..60 * BLOCKS_PER_SECOND {
             let position = |block| block * input_rate as usize / BLOCKS_PER_SECOND;
-            rig.capture
-                .process(&input[position(block)..position(block + 1)]);
+            rig.capture.process(&input[position(block)..position(block + 1)]);
             output.extend(rig.pull());
         }
         let reading = rig.controls.poll();

@@ -45,9 +45,7 @@ fn samples_fed_one_at_a_time_come_back_after_the_reported_delay<A: Arithmetic>()
             let input = Vec::from_iter((0..3 * reported + 500).map(|_| 0.25 * random.sample()));
             let output = run_in_real_time(&mut link, &input);
             let likeness = |lag: usize| {
-                (0..500)
-                    .map(|n| input[reported + n] * output[reported + n + lag])
-                    .sum::<f32>()
+                (0..500).map(|n| input[reported + n] * output[reported + n + lag]).sum::<f32>()
             };
             let measured = (0..2 * reported).max_by(|&a, &b| likeness(a).total_cmp(&likeness(b)));
             assert_eq!(measured, Some(reported), "{case}");
@@ -58,18 +56,13 @@ fn samples_fed_one_at_a_time_come_back_after_the_reported_delay<A: Arithmetic>()
 
 #[test]
 fn the_reported_delay_never_exceeds_the_bound() {
-    for rate in [
-        8_000, 11_025, 16_000, 22_050, 32_000, 44_100, 48_000, 96_000, 192_000,
-    ] {
+    for rate in [8_000, 11_025, 16_000, 22_050, 32_000, 44_100, 48_000, 96_000, 192_000] {
         for delay_us in (5_000..400_000).step_by(1_250) {
             let format = Format::new(rate, 2).unwrap();
             let info =
                 StreamInfo::new(format, &settings(BackEnd::default(), delay_us, 64)).unwrap();
             let bound = u64::from(delay_us) * u64::from(rate) / 1_000_000;
-            assert!(
-                info.delay_samples() as u64 <= bound,
-                "{rate} Hz, {delay_us} µs"
-            );
+            assert!(info.delay_samples() as u64 <= bound, "{rate} Hz, {delay_us} µs");
         }
     }
 }

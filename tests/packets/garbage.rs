@@ -19,16 +19,8 @@ fn spoil(packet: &[u8], random: &mut Random) -> Vec<u8> {
         0 => bytes[random.below(packet.len())] ^= 1 << random.below(8),
         1 => bytes.truncate(random.below(packet.len())),
         2 => bytes = vec![[0, 0x55, 0x80, 0xff][random.below(4)]; random.below(2000)],
-        3 => {
-            bytes = (0..random.below(8))
-                .map(|_| random.below(256) as u8)
-                .collect()
-        }
-        _ => {
-            bytes = (0..random.below(600))
-                .map(|_| random.below(256) as u8)
-                .collect()
-        }
+        3 => bytes = (0..random.below(8)).map(|_| random.below(256) as u8).collect(),
+        _ => bytes = (0..random.below(600)).map(|_| random.below(256) as u8).collect(),
     }
     bytes
 }
@@ -51,15 +43,10 @@ fn any_bytes_give_bounded_audio_or_an_error_and_do_no_lasting_harm<A: Arithmetic
                 if link.decoder.decode(&bytes, &mut frame).is_err() {
                     link.decoder.conceal(&mut frame).unwrap();
                 }
-                assert!(
-                    frame.iter().all(|sample| sample.abs() <= BOUND),
-                    "{case}: {bytes:?}"
-                );
+                assert!(frame.iter().all(|sample| sample.abs() <= BOUND), "{case}: {bytes:?}");
             }
 
-            let after = link
-                .decode(&packets, |_| false)
-                .split_off(link.info.pre_skip() * channels);
+            let after = link.decode(&packets, |_| false).split_off(link.info.pre_skip() * channels);
             let half = input.len() / 2;
             let snr = |output: &[f32]| snr_db(&input[half..], &output[half..]);
             assert!(snr(&intact) - snr(&after) < 1.0, "{case}");

@@ -41,11 +41,7 @@ impl<A: Arithmetic> Link<A> {
         let encoder = PacketEncoder::new(Format::new(rate, channels).unwrap(), settings).unwrap();
         // The receiver knows only what the header's bytes say.
         let info = StreamInfo::from_bytes(&encoder.info().to_bytes()).unwrap();
-        Self {
-            encoder,
-            decoder: PacketDecoder::new(&info),
-            info,
-        }
+        Self { encoder, decoder: PacketDecoder::new(&info), info }
     }
 
     /// The interleaved samples in a frame.

@@ -34,10 +34,7 @@ fn the_snr_is_back_within_a_decibel_100_ms_after_a_loss<A: Arithmetic>() {
                 let snr = |output: &[f32]| snr_db(&input[start..][..20 * MS], &output[start..]);
                 assert_ne!(intact, damaged);
                 let shortfall = snr(&intact) - snr(&damaged);
-                assert!(
-                    shortfall < 1.0,
-                    "{back_end}, {delay_us} µs, {lost:?}: {shortfall} dB"
-                );
+                assert!(shortfall < 1.0, "{back_end}, {delay_us} µs, {lost:?}: {shortfall} dB");
             }
         }
     }
@@ -54,21 +51,13 @@ fn a_receiver_can_join_at_any_packet<A: Arithmetic>() {
             let joined = link.replay(&packets[first..], |_| false);
             let skipped = first * link.frame_samples();
             let snr = |output: &[f32]| snr_db(&input[skipped + 100 * MS..], &output[100 * MS..]);
-            assert!(
-                snr(&intact[skipped..]) - snr(&joined) < 1.0,
-                "{back_end}, packet {first}"
-            );
+            assert!(snr(&intact[skipped..]) - snr(&joined) < 1.0, "{back_end}, packet {first}");
         }
     }
 }
 
 fn a_tone_goes_on_through_a_lost_packet<A: Arithmetic>() {
-    for (rate, delay_us) in [
-        (48_000, 5_000),
-        (48_000, 12_500),
-        (16_000, 12_500),
-        (96_000, 7_500),
-    ] {
+    for (rate, delay_us) in [(48_000, 5_000), (48_000, 12_500), (16_000, 12_500), (96_000, 7_500)] {
         for hertz in [82.4, 220.0, 997.0, 3_136.0, 6_000.0] {
             let mut link = Link::<A>::new(rate, 1, &settings(BackEnd::default(), delay_us, 96));
             let len = link.info.frame_len();
@@ -77,10 +66,7 @@ fn a_tone_goes_on_through_a_lost_packet<A: Arithmetic>() {
             let output = link.replay(&packets, |index| index == 20);
             // Muting would score 0 dB.
             let snr = snr_db(&input[20 * len..][..len], &output[20 * len..]);
-            assert!(
-                snr > 15.0,
-                "{hertz} Hz at {rate} Hz, {delay_us} µs: {snr} dB"
-            );
+            assert!(snr > 15.0, "{hertz} Hz at {rate} Hz, {delay_us} µs: {snr} dB");
         }
     }
 }
@@ -97,49 +83,25 @@ fn a_long_gap_fades_to_silence_and_stays_there<A: Arithmetic>() {
             |ms: usize| level_db(gap[ms * MS..][..10 * MS].to_vec()) - level_db(input.clone());
         let levels = [5, 50, 120].map(level_at);
         assert!(levels[0].abs() < 1.0, "{delay_us} µs: {levels:?}");
-        assert!(
-            (-30.0..-3.0).contains(&levels[1]),
-            "{delay_us} µs: {levels:?}"
-        );
+        assert!((-30.0..-3.0).contains(&levels[1]), "{delay_us} µs: {levels:?}");
         assert!(levels[2] < -30.0, "{delay_us} µs: {levels:?}");
-        assert!(
-            gap[300 * MS..].iter().all(|&sample| sample == 0.0),
-            "{delay_us} µs"
-        );
+        assert!(gap[300 * MS..].iter().all(|&sample| sample == 0.0), "{delay_us} µs");
     }
 }
 
 fn concealment_is_never_much_louder_than_what_came_before<A: Arithmetic>() {
     let mut random = Random(4);
     let noise = Vec::from_iter((0..48_000).map(|_| 0.3 * random.sample()));
-    let square = tone(55.0, 48_000, 2, 24_000)
-        .iter()
-        .map(|sample| 0.3 * sample.signum())
-        .collect();
-    let clicks = (0..48_000)
-        .map(|index| 0.3 * f32::from(index % 1554 < 8))
-        .collect();
-    let peak = |samples: &[f32]| {
-        samples
-            .iter()
-            .fold(0.0, |peak, sample| sample.abs().max(peak))
-    };
-    for input in [
-        music(48_000, 2, 24_000),
-        noise,
-        square,
-        clicks,
-        tone(25.0, 48_000, 2, 24_000),
-    ] {
+    let square = tone(55.0, 48_000, 2, 24_000).iter().map(|sample| 0.3 * sample.signum()).collect();
+    let clicks = (0..48_000).map(|index| 0.3 * f32::from(index % 1554 < 8)).collect();
+    let peak = |samples: &[f32]| samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
+    for input in [music(48_000, 2, 24_000), noise, square, clicks, tone(25.0, 48_000, 2, 24_000)] {
         let mut link = stereo_link::<A>(BackEnd::default(), 7_500);
         let packets = link.encode(&input);
         let intact = peak(&link.replay(&packets, |_| false));
         for percent in [10, 50, 90] {
             let damaged = peak(&link.replay(&packets, |_| random.below(100) < percent));
-            assert!(
-                damaged < 2.0 * intact,
-                "{percent}% lost: {damaged} against {intact}"
-            );
+            assert!(damaged < 2.0 * intact, "{percent}% lost: {damaged} against {intact}");
         }
     }
 }

@@ -27,17 +27,10 @@ fn constant_rate_packets_have_one_size_whatever_the_signal<A: Arithmetic>() {
             let mut link = Link::<A>::new(48_000, 2, &settings(back_end, delay_us, rate_kbps));
             let packets = link.encode(&input);
             let case = format!("{back_end}, {delay_us} µs, {rate_kbps} kb/s");
-            assert!(
-                packets
-                    .iter()
-                    .all(|packet| packet.len() == packets[0].len()),
-                "{case}"
-            );
+            assert!(packets.iter().all(|packet| packet.len() == packets[0].len()), "{case}");
             assert!(fits(&link, &packets[0], rate_kbps), "{case}");
             assert!(
-                link.replay(&packets, |_| false)
-                    .iter()
-                    .all(|sample| sample.abs() < 4.0),
+                link.replay(&packets, |_| false).iter().all(|sample| sample.abs() < 4.0),
                 "{case}"
             );
         }
@@ -50,18 +43,12 @@ fn a_new_rate_holds_from_the_next_packet<A: Arithmetic>() {
         let snr_at = |rates_kbps: &[u32]| {
             let mut link = Link::<A>::new(48_000, 2, &settings(back_end, 12_500, 64));
             let mut packets = Vec::new();
-            for (frame, &rate) in input
-                .chunks_exact(link.frame_samples())
-                .zip(rates_kbps.iter().cycle())
+            for (frame, &rate) in
+                input.chunks_exact(link.frame_samples()).zip(rates_kbps.iter().cycle())
             {
-                link.encoder
-                    .set_rate(Rate::BitsPerSecond(rate * 1000))
-                    .unwrap();
+                link.encoder.set_rate(Rate::BitsPerSecond(rate * 1000)).unwrap();
                 packets.extend(link.encode(frame));
-                assert!(
-                    fits(&link, packets.last().unwrap(), rate),
-                    "{back_end} at {rate} kb/s"
-                );
+                assert!(fits(&link, packets.last().unwrap(), rate), "{back_end} at {rate} kb/s");
             }
             snr_db(&input, &link.replay(&packets, |_| false))
         };
@@ -78,9 +65,7 @@ fn a_variable_rate_follows_a_change<A: Arithmetic>() {
         settings.cbr = false;
         let mut link = Link::<A>::new(48_000, 1, &settings);
         for rate_kbps in [96, 32] {
-            link.encoder
-                .set_rate(Rate::BitsPerSecond(rate_kbps * 1000))
-                .unwrap();
+            link.encoder.set_rate(Rate::BitsPerSecond(rate_kbps * 1000)).unwrap();
             let packets = link.encode(&input);
             let mean = kbps(&link, packets.concat().len() as f64 / packets.len() as f64);
             assert!(

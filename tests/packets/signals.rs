@@ -7,10 +7,7 @@ pub struct Random(pub u64);
 
 impl Random {
     pub fn below(&mut self, limit: usize) -> usize {
-        self.0 = self
-            .0
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1);
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
         (((self.0 >> 32) * limit as u64) >> 32) as usize
     }
 
@@ -23,9 +20,7 @@ impl Random {
 /// The same sine, at a quarter of full scale, on every channel.
 pub fn tone(hertz: f64, rate: u32, channels: usize, len: usize) -> Vec<f32> {
     let sample = |index| 0.25 * (TAU * hertz * (index / channels) as f64 / f64::from(rate)).sin();
-    (0..len * channels)
-        .map(|index| sample(index) as f32)
-        .collect()
+    (0..len * channels).map(|index| sample(index) as f32).collect()
 }
 
 /// Plucked notes that never repeat, a different tune on each channel, over faint noise.
@@ -37,9 +32,7 @@ pub fn music(rate: u32, channels: usize, len: usize) -> Vec<f32> {
         let note = notes as usize * channels + index % channels;
         let pitch = 140.0 * 3f64.powf((note as f64 * 0.618).fract());
         let age = notes.fract() * NOTE_SECONDS;
-        let partials = (1..=5)
-            .map(f64::from)
-            .map(|k| (TAU * pitch * k * age).sin() / k);
+        let partials = (1..=5).map(f64::from).map(|k| (TAU * pitch * k * age).sin() / k);
         (0.25 * (-12.0 * age).exp() * partials.sum::<f64>()) as f32 + 0.002 * random.sample()
     };
     (0..len * channels).map(sample).collect()

@@ -20,10 +20,7 @@ fn assert_no_pre_echo(sound: &[f32], starts: &[usize]) {
                 })
             };
             let (index, echo) = largest(against_attack(20 * MS), |echo| echo);
-            let what = format!(
-                "{kbps} kb/s, dB before the attack at sample {}",
-                starts[index]
-            );
+            let what = format!("{kbps} kb/s, dB before the attack at sample {}", starts[index]);
             checks.at_most(what, echo, -40.0);
             // Dropping the attacks would also leave no echo.
             let (index, change) = largest(against_attack(0), f64::abs);
@@ -44,9 +41,7 @@ fn clicks_at_every_offset_in_a_block_have_no_pre_echo() {
 #[test]
 fn clicks_across_group_boundaries_have_no_pre_echo() {
     let mut starts = Vec::new();
-    for (group, offset) in [-1, 0, 1, 64, 6 * MS as isize, 19 * MS as isize]
-        .into_iter()
-        .enumerate()
+    for (group, offset) in [-1, 0, 1, 64, 6 * MS as isize, 19 * MS as isize].into_iter().enumerate()
     {
         // The boundary's start, middle and end, each in a group of its own.
         for part in 0..3 {
@@ -60,11 +55,7 @@ fn clicks_across_group_boundaries_have_no_pre_echo() {
 #[test]
 fn a_train_of_60_hz_kicks_has_no_pre_echo() {
     let decay = |(n, sample): (usize, f32)| 1.8 * sample * (-(n as f32) / (50 * MS) as f32).exp();
-    let kick: Channel = tone(60.0, 400 * MS)
-        .into_iter()
-        .enumerate()
-        .map(decay)
-        .collect();
+    let kick: Channel = tone(60.0, 400 * MS).into_iter().enumerate().map(decay).collect();
     let starts: Vec<_> = (1..=16).map(|beat| beat * (5 * 4096 + 275)).collect();
     assert_no_pre_echo(&kick, &starts);
 }

@@ -7,11 +7,7 @@ use lapwing::codec::Rate;
 fn five_seconds_land_within_3_percent_of_any_rate() {
     let (music, hiss) = (music(), [noise(1, 0.3, 5 * RATE)]);
     let mut checks = Checks::default();
-    for (name, signal) in [
-        ("stereo", &music[..]),
-        ("mono", &music[..1]),
-        ("noise", &hiss),
-    ] {
+    for (name, signal) in [("stereo", &music[..]), ("mono", &music[..1]), ("noise", &hiss)] {
         for kbps in [6, 12, 24, 48, 128, 256].map(|each| each * signal.len() as u32) {
             let miss = 100.0 * (code(RATE, signal, &at_kbps(kbps)).0 / f64::from(kbps) - 1.0);
             checks.within(format!("{name} at {kbps} kb/s, % off"), miss, -3.0, 3.0);
@@ -38,10 +34,7 @@ fn the_default_is_48_kbps_a_channel() {
 
 /// From each setting to the next, the file grows and the SNR rises by at least `gain` dB.
 fn assert_rising(rates: impl IntoIterator<Item = Rate>, gain: f64) {
-    let signal: Vec<_> = music()
-        .iter()
-        .map(|channel| channel[..2 * RATE].to_vec())
-        .collect();
+    let signal: Vec<_> = music().iter().map(|channel| channel[..2 * RATE].to_vec()).collect();
     let mut checks = Checks::default();
     let mut previous = (0.0, 0.0);
     for rate in rates {
@@ -56,38 +49,25 @@ fn assert_rising(rates: impl IntoIterator<Item = Rate>, gain: f64) {
 
 #[test]
 fn each_step_of_quality_costs_more_and_gives_more() {
-    assert_rising(
-        (0..=10).map(|quality| Rate::QualityTenths(10 * quality)),
-        0.1,
-    );
+    assert_rising((0..=10).map(|quality| Rate::QualityTenths(10 * quality)), 0.1);
 }
 
 #[test]
 fn quality_is_still_rising_at_256_kbps_a_channel() {
-    assert_rising(
-        [128, 192, 224, 256].map(|each| Rate::BitsPerSecond(2000 * each)),
-        1.0,
-    );
+    assert_rising([128, 192, 224, 256].map(|each| Rate::BitsPerSecond(2000 * each)), 1.0);
 }
 
 #[test]
 fn a_fixed_quality_spends_more_on_a_harder_signal() {
     let [easy, hard] = [tone(440.0, RATE), noise(1, 0.5, RATE)]
         .map(|source| code(RATE, &[source], &settings(Rate::QualityTenths(50))).0);
-    assert!(
-        hard > 2.0 * easy,
-        "{hard} kb/s for noise and {easy} for a tone"
-    );
+    assert!(hard > 2.0 * easy, "{hard} kb/s for noise and {easy} for a tone");
 }
 
 #[test]
 fn digital_silence_costs_under_1_kbps_and_decodes_to_zeros() {
     let silence = vec![vec![0.0; 5 * RATE]; 2];
-    for rate in [
-        Rate::Default,
-        Rate::BitsPerSecond(512_000),
-        Rate::QualityTenths(100),
-    ] {
+    for rate in [Rate::Default, Rate::BitsPerSecond(512_000), Rate::QualityTenths(100)] {
         let (kbps, decoded) = code(RATE, &silence, &settings(rate));
         assert!(kbps < 1.0, "{kbps} kb/s at {rate:?}");
         assert_eq!(peak(&decoded.concat()), 0.0, "{rate:?}");

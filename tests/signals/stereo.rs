@@ -5,37 +5,24 @@ use crate::support::*;
 const LENGTH: usize = 2 * RATE;
 
 fn sources() -> [(&'static str, Channel); 2] {
-    [
-        ("music", music()[0][..LENGTH].to_vec()),
-        ("noise", noise(1, 0.3, LENGTH)),
-    ]
+    [("music", music()[0][..LENGTH].to_vec()), ("noise", noise(1, 0.3, LENGTH))]
 }
 
 /// The side signal's energy over the mid signal's, in dB.
 fn width(signal: &[Channel]) -> f64 {
-    decibels(
-        energy(&difference(&signal[0], &signal[1])),
-        energy(&sum(&signal[0], &signal[1])),
-    )
+    decibels(energy(&difference(&signal[0], &signal[1])), energy(&sum(&signal[0], &signal[1])))
 }
 
 #[test]
 fn a_hard_panned_source_does_not_leak() {
     let mut checks = Checks::default();
     for (name, source) in sources() {
-        for (side, kbps) in [0, 1]
-            .into_iter()
-            .flat_map(|side| KBPS.map(|kbps| (side, kbps)))
-        {
+        for (side, kbps) in [0, 1].into_iter().flat_map(|side| KBPS.map(|kbps| (side, kbps))) {
             let mut signal = vec![vec![0.0; LENGTH]; 2];
             signal[side].clone_from(&source);
             let decoded = round_trip(&signal, kbps);
             let leak = decibels(energy(&decoded[1 - side]), energy(&decoded[side]));
-            checks.at_most(
-                format!("{name} in channel {side} at {kbps} kb/s, leak"),
-                leak,
-                -40.0,
-            );
+            checks.at_most(format!("{name} in channel {side} at {kbps} kb/s, leak"), leak, -40.0);
         }
     }
     checks.finish();
@@ -65,11 +52,7 @@ fn a_source_in_anti_phase_stays_so() {
         for kbps in KBPS {
             let decoded = round_trip(&[source.clone(), scaled(&source, -1.0)], kbps);
             let what = format!("{name} at {kbps} kb/s");
-            checks.at_most(
-                format!("{what}, leak into the mid"),
-                -width(&decoded),
-                -40.0,
-            );
+            checks.at_most(format!("{what}, leak into the mid"), -width(&decoded), -40.0);
             checks.same_spectrum(&what, &source, &decoded[0]);
         }
     }
@@ -84,10 +67,7 @@ fn wide_images_keep_their_width_and_their_mono_sum() {
     late_music.rotate_right(13 * MS);
     let images = [
         ("uncorrelated noise", [hiss.clone(), other_hiss.clone()]),
-        (
-            "mostly opposed noise",
-            [hiss.clone(), difference(&scaled(&other_hiss, 0.5), &hiss)],
-        ),
+        ("mostly opposed noise", [hiss.clone(), difference(&scaled(&other_hiss, 0.5), &hiss)]),
         ("music delayed on one side", [music, late_music]),
     ];
     let mut checks = Checks::default();

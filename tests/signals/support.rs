@@ -21,9 +21,7 @@ pub fn music() -> Vec<Channel> {
 
 /// A sine of the given cycles a sample.
 pub fn sine(frequency: f64, amplitude: f64, length: usize) -> Channel {
-    (0..length)
-        .map(|n| (amplitude * (TAU * frequency * n as f64).sin()) as f32)
-        .collect()
+    (0..length).map(|n| (amplitude * (TAU * frequency * n as f64).sin()) as f32).collect()
 }
 
 /// A sine at 48 kHz and half of full scale.
@@ -63,23 +61,12 @@ pub fn panned(source: &[f32]) -> Vec<Channel> {
 
 pub fn join(sample_rate: usize, signal: &[Channel]) -> Audio {
     let frames = (0..signal[0].len()).flat_map(|n| signal.iter().map(move |channel| channel[n]));
-    Audio::new(
-        Format::new(sample_rate as u32, signal.len()).unwrap(),
-        frames.collect(),
-    )
+    Audio::new(Format::new(sample_rate as u32, signal.len()).unwrap(), frames.collect())
 }
 
 pub fn split(audio: &Audio) -> Vec<Channel> {
     let channels = audio.format().channels();
-    let channel = |index| {
-        audio
-            .samples()
-            .iter()
-            .skip(index)
-            .step_by(channels)
-            .copied()
-            .collect()
-    };
+    let channel = |index| audio.samples().iter().skip(index).step_by(channels).copied().collect();
     (0..channels).map(channel).collect()
 }
 
@@ -116,16 +103,11 @@ pub fn group_boundary(index: usize) -> Range<usize> {
 }
 
 pub fn energy(samples: &[f32]) -> f64 {
-    samples
-        .iter()
-        .map(|&sample| f64::from(sample).powi(2))
-        .sum()
+    samples.iter().map(|&sample| f64::from(sample).powi(2)).sum()
 }
 
 pub fn peak(samples: &[f32]) -> f64 {
-    samples
-        .iter()
-        .fold(0.0, |peak, &sample| f64::from(sample.abs()).max(peak))
+    samples.iter().fold(0.0, |peak, &sample| f64::from(sample.abs()).max(peak))
 }
 
 /// The ratio of two energies.
@@ -141,18 +123,11 @@ pub fn snr(original: &[f32], decoded: &[f32]) -> f64 {
 pub fn band_energies(samples: &[f32], sample_rate: usize, edges_hertz: &[usize]) -> Vec<f64> {
     let length = samples.len();
     let window = |n: usize| 1.0 - (TAU * n as f64 / length as f64).cos() as f32;
-    let mut bins: Vec<_> = (0..length)
-        .map(|n| Complex::from(window(n) * samples[n]))
-        .collect();
-    FftPlanner::new()
-        .plan_fft_forward(length)
-        .process(&mut bins);
+    let mut bins: Vec<_> = (0..length).map(|n| Complex::from(window(n) * samples[n])).collect();
+    FftPlanner::new().plan_fft_forward(length).process(&mut bins);
     let bin = |hertz: usize| (hertz as u64 * length as u64 / sample_rate as u64) as usize;
     let band = |edges: &[usize]| {
-        bins[bin(edges[0])..bin(edges[1])]
-            .iter()
-            .map(|bin| f64::from(bin.norm_sqr()))
-            .sum()
+        bins[bin(edges[0])..bin(edges[1])].iter().map(|bin| f64::from(bin.norm_sqr())).sum()
     };
     edges_hertz.windows(2).map(band).collect()
 }
@@ -187,21 +162,14 @@ impl Checks {
         let [before, after] = [original, decoded].map(|x| band_energies(x, RATE, &edges));
         for (band, hertz) in edges[1..].iter().enumerate() {
             let change = decibels(after[band], before[band]);
-            self.within(
-                format!("{what}, dB in the band up to {hertz} Hz"),
-                change,
-                -3.0,
-                3.0,
-            );
+            self.within(format!("{what}, dB in the band up to {hertz} Hz"), change, -3.0, 3.0);
         }
     }
 
     /// No stretch of `span` samples changes its level by more than `limit` dB.
     pub fn same_levels(&mut self, what: &str, pair: [&[f32]; 2], span: usize, limit: f64) {
         let [original, decoded] = pair.map(|samples| samples.chunks_exact(span).map(energy));
-        let changes = decoded
-            .zip(original)
-            .map(|(after, before)| decibels(after, before));
+        let changes = decoded.zip(original).map(|(after, before)| decibels(after, before));
         let (index, worst) = largest(changes, f64::abs);
         let at = index * span / MS;
         self.within(
@@ -220,8 +188,5 @@ impl Checks {
 
 /// The index and value of the value with the largest key.
 pub fn largest(values: impl Iterator<Item = f64>, key: fn(f64) -> f64) -> (usize, f64) {
-    values
-        .enumerate()
-        .max_by(|a, b| key(a.1).total_cmp(&key(b.1)))
-        .unwrap()
+    values.enumerate().max_by(|a, b| key(a.1).total_cmp(&key(b.1))).unwrap()
 }

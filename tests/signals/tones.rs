@@ -5,12 +5,7 @@ use crate::support::*;
 /// The height of the largest corner in a waveform. A tick has one, and the smooth error that
 /// surrounds a low tone has none.
 fn sharpest_corner(samples: &[f32]) -> f64 {
-    peak(
-        &samples
-            .windows(3)
-            .map(|x| x[0] - 2.0 * x[1] + x[2])
-            .collect::<Channel>(),
-    )
+    peak(&samples.windows(3).map(|x| x[0] - 2.0 * x[1] + x[2]).collect::<Channel>())
 }
 
 #[test]
@@ -19,9 +14,7 @@ fn steady_tones_are_clean_and_do_not_tick_between_groups() {
     let boundary = boundary.start - 20 * MS..boundary.end + 20 * MS;
     let steady = 200 * MS..boundary.end + 300 * MS;
     let mut checks = Checks::default();
-    for hertz in [
-        30.0, 61.0, 147.0, 440.0, 997.0, 3150.0, 7919.0, 12_345.0, 16_000.0,
-    ] {
+    for hertz in [30.0, 61.0, 147.0, 440.0, 997.0, 3150.0, 7919.0, 12_345.0, 16_000.0] {
         let signal = panned(&tone(hertz, steady.end + 200 * MS));
         for kbps in KBPS {
             let what = format!("{hertz} Hz at {kbps} kb/s");
@@ -45,18 +38,11 @@ fn steady_tones_are_clean_and_do_not_tick_between_groups() {
 #[test]
 fn a_tone_split_over_two_files_joins_without_a_click() {
     let mut checks = Checks::default();
-    for (hertz, cut) in [
-        (100.0, 24_120),
-        (440.0, 24_576),
-        (997.0, 30_011),
-        (5000.0, 28_802),
-    ] {
+    for (hertz, cut) in [(100.0, 24_120), (440.0, 24_576), (997.0, 30_011), (5000.0, 28_802)] {
         let whole = tone(hertz, cut + 500 * MS);
         for kbps in KBPS {
             let parts = [&whole[..cut], &whole[cut..]];
-            let joined = parts
-                .map(|part| round_trip(&panned(part), kbps).remove(0))
-                .concat();
+            let joined = parts.map(|part| round_trip(&panned(part), kbps).remove(0)).concat();
             let error = peak(&difference(&whole, &joined)[cut - 5 * MS..cut + 5 * MS]);
             let what = format!("{hertz} Hz at {kbps} kb/s, peak error at the join in dB");
             checks.at_most(what, decibels(error.powi(2), peak(&whole).powi(2)), -40.0);

@@ -46,10 +46,7 @@ impl Platform for Board {
     }
 
     fn write(&mut self, bytes: &[u8]) {
-        assert!(
-            self.output.write_all(bytes).is_ok(),
-            "cannot write the output"
-        );
+        assert!(self.output.write_all(bytes).is_ok(), "cannot write the output");
     }
 
     fn lap(&mut self) -> u64 {
@@ -65,9 +62,7 @@ impl Platform for Board {
 #[cortex_m_rt::entry]
 fn main() -> ! {
     cortex_m_stack::repaint_stack();
-    let mut timer = cortex_m::Peripherals::take()
-        .expect("they are taken once")
-        .SYST;
+    let mut timer = cortex_m::Peripherals::take().expect("they are taken once").SYST;
     timer.set_clock_source(SystClkSource::Core);
     timer.set_reload(TICK_MASK);
     timer.enable_counter();
@@ -75,11 +70,7 @@ fn main() -> ! {
     let (Ok(input), Ok(output)) = (File::open(c"input"), File::create(c"output")) else {
         panic!("cannot open the files `input` and `output`");
     };
-    let mut board = Board {
-        input,
-        output,
-        ticks: 0,
-    };
+    let mut board = Board { input, output, ticks: 0 };
     let mut job = Job::zeroed();
     assert!(board.read(bytes_of_mut(&mut job)), "the input holds no job");
     let back_end = match ONLY_BACK_END {
@@ -90,9 +81,6 @@ fn main() -> ! {
         panic!("the codec refused the job");
     };
     usage.stack = (cortex_m_stack::stack_size() - cortex_m_stack::stack_painted()).into();
-    assert!(
-        fs::write(c"usage", bytes_of(&usage)).is_ok(),
-        "cannot write the usage"
-    );
+    assert!(fs::write(c"usage", bytes_of(&usage)).is_ok(), "cannot write the usage");
     semihosting::process::exit(0)
 }

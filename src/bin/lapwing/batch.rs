@@ -56,16 +56,12 @@ impl Files {
         let plan = direction.plan(&self.inputs, self.output.as_deref())?;
         // This thread is one of the pool's, so `--threads 1` starts no worker at all.
         let pool = rayon::ThreadPoolBuilder::new().use_current_thread();
-        pool.num_threads(self.threads.map_or(0, usize::from))
-            .build_global()?;
+        pool.num_threads(self.threads.map_or(0, usize::from)).build_global()?;
         match plan {
             Plan::Single(task) => run_task(&task, convert, &Progress::new(1)),
             Plan::Batch(tasks) if tasks.is_empty() => {
                 let extensions = direction.input_extensions.join(", .");
-                Err(Failure::at(
-                    &self.inputs[0],
-                    format!("no input files (.{extensions}) found"),
-                ))
+                Err(Failure::at(&self.inputs[0], format!("no input files (.{extensions}) found")))
             }
             Plan::Batch(tasks) => self.run_batch(tasks, convert),
         }
@@ -94,10 +90,7 @@ impl Files {
         });
         drop(progress);
 
-        let mut tally = Tally {
-            skipped,
-            ..Tally::default()
-        };
+        let mut tally = Tally { skipped, ..Tally::default() };
         for outcome in outcomes.into_iter().flatten() {
             tally.written += usize::from(outcome.is_ok());
             tally.damaged += usize::from(outcome == Ok(Status::Damaged));
@@ -112,10 +105,7 @@ impl Tally {
         let mut line = format!("{} written", self.written);
         for (count, what) in [
             (self.damaged, "of them from damaged input"),
-            (
-                self.skipped,
-                "skipped because the output exists (--force replaces it)",
-            ),
+            (self.skipped, "skipped because the output exists (--force replaces it)"),
             (self.failed, "failed"),
         ] {
             if count > 0 {
@@ -145,10 +135,7 @@ fn run_task(task: &Task, convert: &Convert, progress: &Progress) -> Outcome {
     progress.suspend(|| {
         let status = warn(input, &summary.warnings);
         if let Some(advice) = summary.advice {
-            say(format_args!(
-                "lapwing: warning: {}: {advice}",
-                input.display()
-            ));
+            say(format_args!("lapwing: warning: {}: {advice}", input.display()));
         }
         say(format_args!(
             "{} -> {}: {}, {}, {speed:.0}x real time",

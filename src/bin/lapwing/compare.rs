@@ -45,10 +45,7 @@ pub struct ExcerptOptions {
 
 impl ExcerptOptions {
     pub fn excerpt(&self) -> Excerpt {
-        Excerpt {
-            start: self.start.unwrap_or(0.0),
-            duration: self.duration,
-        }
+        Excerpt { start: self.start.unwrap_or(0.0), duration: self.duration }
     }
 }
 
@@ -58,28 +55,18 @@ pub fn run(args: Args) -> Outcome {
     let (audio, _) = args.excerpt.excerpt().read(&mut reader).map_err(failed)?;
     let status = warn(input_name(&args.input), reader.warnings());
 
-    let mut rates: Vec<u32> = args
-        .bitrate
-        .iter()
-        .map(|kbps| (kbps * 1000.0).round() as u32)
-        .collect();
+    let mut rates: Vec<u32> =
+        args.bitrate.iter().map(|kbps| (kbps * 1000.0).round() as u32).collect();
     if rates.is_empty() {
         rates = Comparison::default_rates(audio.format(), args.report.is_some());
     }
     rates.sort_unstable();
     rates.dedup();
-    let page = args
-        .report
-        .as_deref()
-        .map(|path| Document::create(path, args.force))
-        .transpose()?;
+    let page = args.report.as_deref().map(|path| Document::create(path, args.force)).transpose()?;
 
     let style = ProgressStyle::with_template("Coding {pos} of {len} {wide_bar} {eta}")?;
     let progress = ProgressBar::new((rates.len() * BackEnd::all().len()) as u64).with_style(style);
-    let name = input_name(&args.input)
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy();
+    let name = input_name(&args.input).file_name().unwrap_or_default().to_string_lossy();
     let comparison = Comparison::run(&name, &audio, &rates, page.is_some(), || progress.inc(1));
     progress.finish_and_clear();
     let comparison = comparison.map_err(|error| match error {
@@ -107,21 +94,13 @@ pub struct Document<'a> {
 impl<'a> Document<'a> {
     pub fn create(path: &'a Path, force: bool) -> Result<Self, Failure> {
         if is_standard(path) {
-            return Err(Failure::Usage(
-                "standard output has the table; name a file".into(),
-            ));
+            return Err(Failure::Usage("standard output has the table; name a file".into()));
         }
-        Ok(Self {
-            path,
-            output: Output::create(path, force)?,
-        })
+        Ok(Self { path, output: Output::create(path, force)? })
     }
 
     pub fn write(mut self, text: &str) -> Result<(), Failure> {
-        let written = self
-            .output
-            .write_all(text.as_bytes())
-            .and_then(|()| self.output.commit());
+        let written = self.output.write_all(text.as_bytes()).and_then(|()| self.output.commit());
         written.map_err(|error| output_failure(self.path, error))?;
         say(format_args!("Wrote {}", self.path.display()));
         Ok(())

@@ -106,9 +106,7 @@ fn open_decoder(args: &Args, source: Source) -> Result<(Decoder<Source>, Excerpt
     let rate = f64::from(decoder.info().format().sample_rate());
     let samples = |seconds: f64| (seconds * rate).round() as u64;
     let start = args.start.map_or(0, samples);
-    let end = args
-        .duration
-        .map_or(u64::MAX, |duration| start + samples(duration));
+    let end = args.duration.map_or(u64::MAX, |duration| start + samples(duration));
 
     let length = if is_seekable { decoder.length()? } else { None };
     if is_seekable && start > 0 {
@@ -132,23 +130,11 @@ fn open_writer(
         FormatName::S24 => SampleFormat::S24,
         FormatName::F32 => SampleFormat::F32,
     };
-    let begin = if output.is_seekable() {
-        WavWriter::seekable
-    } else {
-        WavWriter::new
-    };
-    begin(
-        output,
-        decoder.info().format(),
-        samples,
-        decoder.tags(),
-        length,
-    )
+    let begin = if output.is_seekable() { WavWriter::seekable } else { WavWriter::new };
+    begin(output, decoder.info().format(), samples, decoder.tags(), length)
 }
 
 fn is_far_too_loud(block: &[f32]) -> bool {
     // Unlike `any`, a fold has no early exit, and so vectorizes.
-    (block.iter()).fold(false, |found, sample| {
-        found | (sample.abs() > FAR_ABOVE_FULL_SCALE)
-    })
+    (block.iter()).fold(false, |found, sample| found | (sample.abs() > FAR_ABOVE_FULL_SCALE))
 }

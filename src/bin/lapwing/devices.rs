@@ -7,10 +7,7 @@ use crate::report::{Failure, Outcome, Status, escape, print};
 pub fn run() -> Outcome {
     let inputs = list_devices(Direction::Input)?;
     let outputs = list_devices(Direction::Output)?;
-    let widths = inputs
-        .iter()
-        .chain(&outputs)
-        .map(|device| escape(&device.id).chars().count());
+    let widths = inputs.iter().chain(&outputs).map(|device| escape(&device.id).chars().count());
     let Some(width) = widths.max() else {
         let message =
             "no sound devices were found; is one connected, and the sound server running?";
@@ -18,10 +15,7 @@ pub fn run() -> Outcome {
     };
     let mut text = String::new();
     for (title, devices) in [("Inputs", inputs), ("Outputs", outputs)] {
-        text += &format!(
-            "{title}:{}\n",
-            if devices.is_empty() { " none" } else { "" }
-        );
+        text += &format!("{title}:{}\n", if devices.is_empty() { " none" } else { "" });
         for device in devices {
             let mark = if device.is_default { '*' } else { ' ' };
             let (id, name) = (escape(&device.id), escape(&device.name));

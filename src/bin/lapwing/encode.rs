@@ -12,9 +12,7 @@ use crate::report::{Failure, Outcome, kbps, size};
 use crate::streams::{Output, input_failure, input_name, open_input, output_failure};
 
 const DIRECTION: Direction = Direction {
-    input_extensions: &[
-        "wav", "flac", "aif", "aiff", "aifc", "wave", "w64", "rf64", "bwf",
-    ],
+    input_extensions: &["wav", "flac", "aif", "aiff", "aifc", "wave", "w64", "rf64", "bwf"],
     reads: |found| matches!(found, FileType::Wav | FileType::Aiff | FileType::Flac),
     mentions_other_audio: true,
     output_extension: "lpw",
@@ -42,9 +40,7 @@ fn tag(text: &str) -> Result<(String, String), String> {
 
 pub fn run(args: Args) -> Outcome {
     let settings = args.codec.settings()?;
-    (args.files).run(&DIRECTION, &|task, progress| {
-        encode(&args, &settings, task, progress)
-    })
+    (args.files).run(&DIRECTION, &|task, progress| encode(&args, &settings, task, progress))
 }
 
 fn encode(
@@ -100,8 +96,7 @@ fn open_encoder(
 ) -> Result<Encoder<Output>, Failure> {
     let mut tags = reader.take_tags();
     for (key, value) in &args.tags {
-        tags.add(key, value)
-            .map_err(|error| input_failure(&task.input, error))?;
+        tags.add(key, value).map_err(|error| input_failure(&task.input, error))?;
     }
     let begin = match args.arithmetic.is_fixed() {
         true => Encoder::with_arithmetic::<Fixed>,

@@ -43,11 +43,7 @@ pub fn run(args: Args) -> Outcome {
         tags: decoder.tags(),
         warnings: decoder.warnings(),
     };
-    print(&if args.json {
-        facts.to_json()
-    } else {
-        facts.to_text()
-    })?;
+    print(&if args.json { facts.to_json() } else { facts.to_text() })?;
     Ok(warn(input_name(&args.file), facts.warnings))
 }
 
@@ -63,50 +59,29 @@ impl Facts<'_> {
     fn speakers(&self) -> Vec<&str> {
         let format = self.info.format();
         let bits = (0..SPEAKERS.len()).filter(|bit| format.channel_mask() >> bit & 1 == 1);
-        bits.take(format.channels())
-            .map(|bit| SPEAKERS[bit])
-            .collect()
+        bits.take(format.channels()).map(|bit| SPEAKERS[bit]).collect()
     }
 
     fn to_text(&self) -> String {
         let (info, format) = (self.info, self.info.format());
         let seconds = self.seconds(self.length);
-        let mode = if info.is_cbr() {
-            "constant"
-        } else {
-            "variable"
-        };
+        let mode = if info.is_cbr() { "constant" } else { "variable" };
         let bitrate =
             kbps(self.bytes, seconds).map_or("-".into(), |kbps| format!("{kbps:.1} kb/s"));
         let in_time = |samples| format!("{:.1} ms ({samples} samples)", self.milliseconds(samples));
         let mut rows = vec![
             ("Format", format!("Lapwing {}", info.version())),
             ("Sample rate", format!("{} Hz", format.sample_rate())),
-            (
-                "Channels",
-                format!("{} ({})", format.channels(), self.speakers().join(" ")),
-            ),
-            (
-                "Length",
-                format!("{} ({} samples)", clock(seconds), self.length),
-            ),
+            ("Channels", format!("{} ({})", format.channels(), self.speakers().join(" "))),
+            ("Length", format!("{} ({} samples)", clock(seconds), self.length)),
             ("Size", size(self.bytes)),
             ("Bitrate", format!("{bitrate}, {mode}")),
             ("Back end", info.back_end().to_string()),
             ("Frame", in_time(info.frame_len())),
             ("Delay", in_time(info.delay_samples())),
         ];
-        rows.extend(
-            self.tags
-                .text()
-                .map(|(key, value)| ("Tag", format!("{key}={value}"))),
-        );
-        rows.extend(
-            self.tags
-                .pictures()
-                .iter()
-                .map(|picture| ("Picture", describe(picture))),
-        );
+        rows.extend(self.tags.text().map(|(key, value)| ("Tag", format!("{key}={value}"))));
+        rows.extend(self.tags.pictures().iter().map(|picture| ("Picture", describe(picture))));
         let line = |(name, value): &(&str, String)| format!("{name:<12} {}\n", escape(value));
         rows.iter().map(line).collect()
     }

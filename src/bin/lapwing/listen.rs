@@ -78,11 +78,8 @@ pub fn run(args: Args) -> Outcome {
 }
 
 fn test(kind: Kind, args: TestArgs) -> Result<Status, Error> {
-    let conditions = args
-        .conditions
-        .iter()
-        .map(|text| Condition::parse(text))
-        .collect::<Result<_, _>>()?;
+    let conditions =
+        args.conditions.iter().map(|text| Condition::parse(text)).collect::<Result<_, _>>()?;
     let setup = Setup {
         kind,
         reference: args.reference,
@@ -115,11 +112,7 @@ fn test(kind: Kind, args: TestArgs) -> Result<Status, Error> {
         // The answers are safe already, and the page shows the report, so neither failure ends the test.
         let _ = print(&pool.report().to_string());
         match session.export(pool) {
-            Ok([csv, html]) => say(format_args!(
-                "Wrote {} and {}",
-                csv.display(),
-                html.display()
-            )),
+            Ok([csv, html]) => say(format_args!("Wrote {} and {}", csv.display(), html.display())),
             Err(error) => say(error),
         }
         say("The test is finished. Press Ctrl-C when you have seen the results.");

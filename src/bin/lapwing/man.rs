@@ -16,11 +16,7 @@ pub fn run() -> Outcome {
     overview.render_title(&mut page)?;
     overview.render_name_section(&mut page)?;
     overview.render_synopsis_section(&mut page)?;
-    writeln!(
-        page,
-        ".SH DESCRIPTION\n{}\n.SH COMMANDS",
-        EXIT_STATUSES.replace('-', "\\-")
-    )?;
+    writeln!(page, ".SH DESCRIPTION\n{}\n.SH COMMANDS", EXIT_STATUSES.replace('-', "\\-"))?;
     for command in program.get_subcommands() {
         let part = Man::new(command.clone());
         writeln!(page, ".SS {}", command.get_name())?;
@@ -45,11 +41,7 @@ fn append_untitled(
     let mut section = Vec::new();
     render(&mut section)?;
     for line in String::from_utf8_lossy(&section).lines() {
-        writeln!(
-            page,
-            "{}",
-            if line.starts_with(".SH") { ".PP" } else { line }
-        )?;
+        writeln!(page, "{}", if line.starts_with(".SH") { ".PP" } else { line })?;
     }
     Ok(())
 }

@@ -113,8 +113,8 @@ fn milliseconds(text: &str) -> Result<f64, String> {
 
 /// Parses a time in seconds (`90.5`), or with minutes and hours (`1:30.5`, `0:01:30.5`).
 pub fn seconds(text: &str) -> Result<f64, String> {
-    let total = text.splitn(3, ':').try_fold(0.0, |total, part| {
-        number(part, 0.0..=1e9, "").map(|part| total * 60.0 + part)
-    });
+    let total = text
+        .splitn(3, ':')
+        .try_fold(0.0, |total, part| number(part, 0.0..=1e9, "").map(|part| total * 60.0 + part));
     total.map_err(|_| "expected seconds, such as 90.5, or a time such as 1:30.5".to_owned())
 }

@@ -47,11 +47,7 @@ impl Direction {
                 None if is_standard(input) => input.clone(),
                 None => self.renamed(input),
             };
-            let task = Task {
-                input: input.clone(),
-                output,
-                is_alone: true,
-            };
+            let task = Task { input: input.clone(), output, is_alone: true };
             let inputs = identity(input, "/dev/stdin").into_iter().collect();
             return spare_inputs(task, &inputs).map(Plan::Single);
         }
@@ -87,16 +83,10 @@ impl Direction {
                 Ok(entry) => {
                     let input = entry.into_path();
                     let within = input.strip_prefix(root).unwrap_or(&input);
-                    let place = mirror
-                        .as_ref()
-                        .map(|mirror| mirror.iter().chain(within).collect());
+                    let place = mirror.as_ref().map(|mirror| mirror.iter().chain(within).collect());
                     let output = self.renamed(&place.unwrap_or_else(|| input.clone()));
                     let is_alone = !several && input == root;
-                    tasks.push(Ok(Task {
-                        input,
-                        output,
-                        is_alone,
-                    }));
+                    tasks.push(Ok(Task { input, output, is_alone }));
                 }
                 // A link back to a folder above leads only to files that are already listed.
                 Err(error) => tasks.extend(
@@ -120,10 +110,7 @@ impl Direction {
         }
         match Source::open(path).and_then(|mut source| source.file_type()) {
             Ok(FileType::OtherAudio(name)) if self.mentions_other_audio => {
-                say(format_args!(
-                    "{}: passed over: this is {name} file",
-                    path.display()
-                ));
+                say(format_args!("{}: passed over: this is {name} file", path.display()));
                 false
             }
             found => found.is_ok_and(self.reads),
@@ -154,11 +141,7 @@ fn names_a_folder(path: &Path) -> bool {
 
 /// Fails the tasks that would write over an input, or over an earlier task's output.
 fn without_conflicts(tasks: Vec<Result<Task, Failure>>) -> Vec<Result<Task, Failure>> {
-    let inputs = tasks
-        .iter()
-        .flatten()
-        .filter_map(|task| identity(&task.input, ""))
-        .collect();
+    let inputs = tasks.iter().flatten().filter_map(|task| identity(&task.input, "")).collect();
     let mut sources = HashMap::new();
     let check = |task: Result<Task, Failure>| match task {
         Ok(task) => match sources.entry(task.output.clone()) {
@@ -195,11 +178,7 @@ type Identity = PathBuf;
 
 /// What is the same for every name of an ordinary file. `standard` is the path that `-` stands for.
 fn identity(path: &Path, standard: &str) -> Option<Identity> {
-    let path = if is_standard(path) {
-        Path::new(standard)
-    } else {
-        path
-    };
+    let path = if is_standard(path) { Path::new(standard) } else { path };
     let metadata = path.metadata().ok().filter(|metadata| metadata.is_file());
     #[cfg(unix)]
     use std::os::unix::fs::MetadataExt;

@@ -22,10 +22,7 @@ impl Progress {
 
     /// The share of one file, which counts in full when it is dropped.
     pub fn file(&self) -> FileProgress<'_> {
-        FileProgress {
-            bar: &self.0,
-            steps: 0,
-        }
+        FileProgress { bar: &self.0, steps: 0 }
     }
 
     /// Runs `print` with the bar out of the way.
@@ -50,8 +47,7 @@ impl FileProgress<'_> {
             // A lone stream of unknown length can only show how far it has come.
             None if self.bar.length() == Some(STEPS) => {
                 set_template(self.bar, "{spinner} {msg}");
-                self.bar
-                    .set_message(clock(done as f64 / f64::from(sample_rate)));
+                self.bar.set_message(clock(done as f64 / f64::from(sample_rate)));
                 self.bar.tick();
             }
             None => {}

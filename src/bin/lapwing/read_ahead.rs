@@ -24,9 +24,7 @@ pub fn drain(
     mut take: impl FnMut(&[f32]) -> Result<(), Failure>,
 ) -> Result<Reader, Failure> {
     // A short input would be over before the thread had paid for itself.
-    let total = reader
-        .length()
-        .map(|length| length as f64 * reader.format().channels() as f64);
+    let total = reader.length().map(|length| length as f64 * reader.format().channels() as f64);
     if !overlap || total.is_some_and(|total| total < (PIECES * PIECE_SAMPLES) as f64) {
         while let Some(block) = reader.read_block().map_err(&reading)? {
             take(block)?;
@@ -43,9 +41,7 @@ pub fn drain(
         // The reader wants no more buffers once it has ended.
         let _ = empty_sender.send(piece);
     }
-    let ended = thread
-        .join()
-        .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+    let ended = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
     ended.map_err(reading)
 }
 
@@ -54,17 +50,11 @@ fn fill(
     full: &SyncSender<Vec<f32>>,
     empty: &Receiver<Vec<f32>>,
 ) -> Result<Reader, Error> {
-    let new_piece = || {
-        empty
-            .try_recv()
-            .unwrap_or_else(|_| Vec::with_capacity(PIECE_SAMPLES))
-    };
+    let new_piece = || empty.try_recv().unwrap_or_else(|_| Vec::with_capacity(PIECE_SAMPLES));
     let mut piece = new_piece();
     while let Some(block) = reader.read_block()? {
         if piece.len() + block.len() > PIECE_SAMPLES
-            && full
-                .send(std::mem::replace(&mut piece, new_piece()))
-                .is_err()
+            && full.send(std::mem::replace(&mut piece, new_piece())).is_err()
         {
             break;
         }

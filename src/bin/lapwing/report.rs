@@ -77,10 +77,7 @@ pub fn print(text: &str) -> Result<(), Failure> {
 /// Prints the warnings about one input, and tells whether it was damaged.
 pub fn warn(path: &Path, warnings: &[Warning]) -> Status {
     for warning in warnings {
-        say(format_args!(
-            "lapwing: warning: {}: {warning}",
-            path.display()
-        ));
+        say(format_args!("lapwing: warning: {}: {warning}", path.display()));
     }
     match warnings.iter().any(Warning::is_damage) {
         true => Status::Damaged,

@@ -15,20 +15,12 @@ pub fn is_standard(path: &Path) -> bool {
 
 /// What to call an input in messages.
 pub fn input_name(path: &Path) -> &Path {
-    if is_standard(path) {
-        Path::new("standard input")
-    } else {
-        path
-    }
+    if is_standard(path) { Path::new("standard input") } else { path }
 }
 
 /// What to call an output in messages.
 pub fn output_name(path: &Path) -> &Path {
-    if is_standard(path) {
-        Path::new("standard output")
-    } else {
-        path
-    }
+    if is_standard(path) { Path::new("standard output") } else { path }
 }
 
 /// The failure to read the input `path`.
@@ -39,11 +31,7 @@ pub fn input_failure(path: &Path, error: impl Into<Error>) -> Failure {
 /// The failure to write the output `path`.
 pub fn output_failure(path: &Path, error: impl Into<Error>) -> Failure {
     let error = error.into();
-    let kind = if let Error::Io(error) = &error {
-        Some(error.kind())
-    } else {
-        None
-    };
+    let kind = if let Error::Io(error) = &error { Some(error.kind()) } else { None };
     match kind {
         Some(io::ErrorKind::AlreadyExists) => {
             Failure::at(path, "already exists; use --force to replace it")

@@ -21,9 +21,8 @@ impl Predictor {
         let mut weights = [0_i32; ORDER];
         for order in 0..ORDER {
             let known = weights.iter().zip(correlations[1..=order].iter().rev());
-            let explained: i64 = known
-                .map(|(&weight, &correlation)| i64::from(weight) * correlation)
-                .sum();
+            let explained: i64 =
+                known.map(|(&weight, &correlation)| i64::from(weight) * correlation).sum();
             let unexplained = (correlations[order + 1] << COEFFICIENT_BITS) - explained;
             // A reflection of one or more, which only silence or rounding can give, would be unstable.
             if unexplained.abs() >= error << COEFFICIENT_BITS {
@@ -79,10 +78,7 @@ mod tests {
         let mut random = Random::new(1);
         let mut state = [0; 2];
         let samples = [(); 2048].map(|()| {
-            state = [
-                state[0] * 5 / 4 - state[1] / 2 + random.below(4001) as i32 - 2000,
-                state[0],
-            ];
+            state = [state[0] * 5 / 4 - state[1] / 2 + random.below(4001) as i32 - 2000, state[0]];
             state[0] as i16
         });
         let weights = Predictor::fit(&samples)
@@ -90,10 +86,7 @@ mod tests {
             .map(|weight| f64::from(weight) / f64::from(1 << COEFFICIENT_BITS));
         let expected = [1.25, -0.5].into_iter().chain([0.0; ORDER]);
         assert!(
-            weights
-                .iter()
-                .zip(expected)
-                .all(|(found, expected)| (found - expected).abs() < 0.15),
+            weights.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < 0.15),
             "{weights:?}"
         );
     }

@@ -50,11 +50,7 @@ struct Stretch {
 impl Concealer {
     pub fn new(sample_rate: u32) -> Self {
         let sample_rate = sample_rate as usize;
-        Self {
-            history: vec![0; sample_rate / HISTORIES_PER_SECOND],
-            sample_rate,
-            gap: 0,
-        }
+        Self { history: vec![0; sample_rate / HISTORIES_PER_SECOND], sample_rate, gap: 0 }
     }
 
     pub fn reset(&mut self) {
@@ -65,11 +61,7 @@ impl Concealer {
     /// Takes note of a frame of output. This is all the work there is while no packet is lost.
     #[inline(always)]
     pub fn remember<A: Kernels>(&mut self, frame: &[A::Sample], concealed: bool) {
-        self.gap = if concealed {
-            self.gap.saturating_add(frame.len())
-        } else {
-            0
-        };
+        self.gap = if concealed { self.gap.saturating_add(frame.len()) } else { 0 };
         let newest = &frame[frame.len().saturating_sub(self.history.len())..];
         let kept = self.history.len() - newest.len();
         self.history.copy_within(newest.len().., 0);
@@ -90,11 +82,7 @@ impl Concealer {
         let weights = || slope.inner.iter().zip(&slope.outer);
         let (before, rest) = block.split_at_mut(half);
         let (own, after) = rest.split_at_mut(rest.len() - half);
-        alias::<A>(
-            weights(),
-            own.iter_mut().zip(before.iter_mut().rev()),
-            A::add,
-        );
+        alias::<A>(weights(), own.iter_mut().zip(before.iter_mut().rev()), A::add);
         alias::<A>(weights(), own.iter_mut().rev().zip(after), A::sub);
     }
 
@@ -108,20 +96,12 @@ impl Concealer {
         let predictor = Predictor::fit(&history[history.len() / 2..]);
         let stretch = Stretch::find(history);
         // Further into a gap the history is itself a guess, and only the fade lowers it.
-        let gain_q15 = if self.gap == 0 {
-            stretch.gain_q15
-        } else {
-            ONE_Q15
-        };
+        let gain_q15 = if self.gap == 0 { stretch.gain_q15 } else { ONE_Q15 };
         let before = |end: usize| {
             core::array::from_fn(|back| i32::from(history[end - 1 - back]) << EXTRA_BITS)
         };
         let mut recent: [i32; ORDER] = before(history.len());
-        let peak = history
-            .iter()
-            .map(|sample| sample.unsigned_abs())
-            .max()
-            .unwrap_or(0);
+        let peak = history.iter().map(|sample| sample.unsigned_abs()).max().unwrap_or(0);
         let (peak_q15, mut limiter_q15) = (i64::from(peak) << (EXTRA_BITS + 15), ONE_Q15);
         let sources = (history.len() - stretch.len..history.len()).cycle();
         for (index, (sample, source)) in block.iter_mut().zip(sources).enumerate() {
@@ -162,21 +142,13 @@ impl Stretch {
         let span = history.len() / 4;
         // An odd stride sees every phase of a tone at a quarter or an eighth of the sample rate.
         let stride = (span / MATCH_POINTS) | 1;
-        let points = |lag: usize| {
-            history[history.len() - span - lag..][..span]
-                .iter()
-                .step_by(stride)
-        };
+        let points =
+            |lag: usize| history[history.len() - span - lag..][..span].iter().step_by(stride);
         let products = |lag: usize| {
-            points(0)
-                .zip(points(lag))
-                .fold((0, 0), |(cross, energy), (&now, &then)| {
-                    let (now, then) = (i32::from(now), i32::from(then));
-                    (
-                        cross + i64::from(now * then),
-                        energy + i64::from(then * then),
-                    )
-                })
+            points(0).zip(points(lag)).fold((0, 0), |(cross, energy), (&now, &then)| {
+                let (now, then) = (i32::from(now), i32::from(then));
+                (cross + i64::from(now * then), energy + i64::from(then * then))
+            })
         };
         let likeness = |lag: &usize| {
             let (cross, energy) = products(*lag);
@@ -185,9 +157,7 @@ impl Stretch {
         // Trying every lag takes three times as long and scored no better.
         let lags = history.len() / SHORTEST_PART..history.len() - span - stride;
         let near = lags.step_by(stride).max_by_key(likeness).unwrap_or(span);
-        let len = (near + 1 - stride..near + stride)
-            .max_by_key(likeness)
-            .unwrap_or(near);
+        let len = (near + 1 - stride..near + stride).max_by_key(likeness).unwrap_or(near);
 
         let (now, then) = (products(0).1, products(len).1);
         let correlation_q15 = (over_root_q15(likeness(&len), now) >> 15).clamp(0, ONE_Q15);
@@ -195,10 +165,7 @@ impl Stretch {
         let decay_q15 = (over_root_q15(over_root_q15(now, now), then) >> 15).min(ONE_Q15);
         let trust_q15 = (correlation_q15 * correlation_q15) >> 15;
         let gain_q15 = UNMATCHED_GAIN_Q15 + (((ONE_Q15 - UNMATCHED_GAIN_Q15) * trust_q15) >> 15);
-        Self {
-            len,
-            gain_q15: (gain_q15 * decay_q15) >> 15,
-        }
+        Self { len, gain_q15: (gain_q15 * decay_q15) >> 15 }
     }
 }
 

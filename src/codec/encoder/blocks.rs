@@ -11,12 +11,7 @@ use crate::dsp::Kernels;
 impl<A: Kernels> Encoder<A> {
     /// At low delay: chooses the blocks of the frame at the start of `planes`.
     pub fn choose_frame_blocks(&mut self, planes: &[Vec<A::Sample>], frame: &mut Frame<A::Sample>) {
-        let Self {
-            tiling,
-            mdct,
-            chooser,
-            ..
-        } = self;
+        let Self { tiling, mdct, chooser, .. } = self;
         let reach = tiling.frame_len() + tiling.max_overlap();
         for (own, Predictors { element, .. }) in frame.elements.iter_mut().zip(&self.predictors) {
             let samples = &element.select(planes, 0..reach)[..element.channels().len()];
@@ -39,8 +34,7 @@ impl<A: Kernels> Encoder<A> {
         let element = self.predictors[element].element;
         let reach = at..at + self.tiling.frame_len() + self.tiling.max_overlap();
         let samples = &element.select(planes, reach)[..element.channels().len()];
-        self.chooser
-            .choose(&self.tiling, &mut self.mdct, samples, quietness, None)
+        self.chooser.choose(&self.tiling, &mut self.mdct, samples, quietness, None)
     }
 
     /// Chooses an element's blocks in a run of frames again, much more thoroughly.
@@ -53,12 +47,7 @@ impl<A: Kernels> Encoder<A> {
         quietness: i32,
         partitions: &mut [Partition],
     ) {
-        let Self {
-            tiling,
-            mdct,
-            chooser,
-            ..
-        } = self;
+        let Self { tiling, mdct, chooser, .. } = self;
         let element = self.predictors[element].element;
         let reach = at..at + (partitions.len() + 1) * tiling.frame_len();
         let samples = &element.select(planes, reach)[..element.channels().len()];

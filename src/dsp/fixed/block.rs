@@ -45,9 +45,7 @@ pub(super) fn energy(block: &[i32]) -> (u64, i32) {
 /// Multiplies by 2^`exponent`, rounded and saturated.
 pub(super) fn shift(block: &mut [i32], exponent: i32) {
     if exponent != 0 {
-        block
-            .iter_mut()
-            .for_each(|value| *value = Q31(*value).shift(exponent).0);
+        block.iter_mut().for_each(|value| *value = Q31(*value).shift(exponent).0);
     }
 }
 

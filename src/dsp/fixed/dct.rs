@@ -24,18 +24,13 @@ impl Transforms {
     pub(super) fn new(lengths: &[usize]) -> Self {
         let mut circles = Vec::new();
         for (index, &length) in lengths.iter().enumerate() {
-            let has_multiple = lengths
-                .iter()
-                .any(|&other| other > length && other % length == 0);
+            let has_multiple = lengths.iter().any(|&other| other > length && other % length == 0);
             if !has_multiple && !lengths[..index].contains(&length) {
                 circles.push(Circle::new(length / 2));
             }
         }
         let longest = lengths.iter().copied().max().unwrap_or(0);
-        Self {
-            circles,
-            scratch: vec![[0; 2]; longest / 2],
-        }
+        Self { circles, scratch: vec![[0; 2]; longest / 2] }
     }
 
     pub(super) fn dct4(&mut self, block: &mut [i32]) {

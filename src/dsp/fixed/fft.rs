@@ -42,10 +42,7 @@ fn halve(value: Complex) -> Complex {
 pub(super) fn twiddle(numerator: usize, denominator: usize) -> Complex {
     let turn_q33 = ((numerator as u64) << 33) / denominator as u64;
     let turn_q32 = turn_q33.div_ceil(2) as u32;
-    [
-        sine_q31(turn_q32.wrapping_add(1 << 30)),
-        -sine_q31(turn_q32),
-    ]
+    [sine_q31(turn_q32.wrapping_add(1 << 30)), -sine_q31(turn_q32)]
 }
 
 /// Twiddles at equal steps, of which only one quadrant's cosines are stored.
@@ -57,9 +54,7 @@ impl Circle {
     /// A circle of `quadrant` steps to the quarter turn.
     pub(super) fn new(quadrant: usize) -> Self {
         let cosines = (0..quadrant + 1).map(|step| twiddle(step, 4 * quadrant)[0]);
-        Self {
-            cosines_q31: cosines.collect(),
-        }
+        Self { cosines_q31: cosines.collect() }
     }
 
     /// Steps to the quarter turn.
@@ -71,10 +66,7 @@ impl Circle {
     /// The twiddle at a step of the first quadrant.
     #[inline(always)]
     pub(super) fn acute(&self, step: usize) -> Complex {
-        [
-            self.cosines_q31[step],
-            -self.cosines_q31[self.quadrant() - step],
-        ]
+        [self.cosines_q31[step], -self.cosines_q31[self.quadrant() - step]]
     }
 
     /// The powers, from index 1, of the twiddle at a step within 1/`COUNT` of a turn. Multiplying
@@ -90,10 +82,7 @@ impl Circle {
         let mut powers = [first; COUNT];
         for k in 2..COUNT {
             let half = rotate(powers[k / 2], powers[k - k / 2]);
-            powers[k] = [
-                half[0].saturating_add(half[0]),
-                half[1].saturating_add(half[1]),
-            ];
+            powers[k] = [half[0].saturating_add(half[0]), half[1].saturating_add(half[1])];
         }
         powers
     }

@@ -96,8 +96,7 @@ mod tests {
         let edges = (0..=bits).flat_map(|bit| [(1 << bit) - 1, 1 << bit, (1 << bit) + 1]);
         let scatter = (1..99).map(|n| (n * 0x9E37_79B9 % (1 << bits)) >> (n % 12));
         let all = edges.chain(scatter).flat_map(|value: i64| [value, -value]);
-        all.filter(|value| (-1 << bits..1 << bits).contains(value))
-            .collect()
+        all.filter(|value| (-1 << bits..1 << bits).contains(value)).collect()
     }
 
     fn assert_nearest(actual: impl Into<f64>, exact: f64, bits: u32) {

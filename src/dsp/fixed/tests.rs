@@ -14,25 +14,11 @@ fn blocks(length: usize) -> Vec<Vec<i32>> {
         &|n| f64::from(n == 1.0),
         &|n| (PI / length as f64 * (n + 0.5) * 2.5).cos(),
     ];
-    let peaks = [
-        0,
-        1,
-        1 << 12,
-        1 << 22,
-        (1 << 24) - 1,
-        1 << 24,
-        3 << 26,
-        1u32 << 31,
-    ];
+    let peaks = [0, 1, 1 << 12, 1 << 22, (1 << 24) - 1, 1 << 24, 3 << 26, 1u32 << 31];
     let block = |peak: u32, shape: &dyn Fn(f64) -> f64| {
-        (0..length)
-            .map(|n| (f64::from(peak) * shape(n as f64)).round() as i32)
-            .collect()
+        (0..length).map(|n| (f64::from(peak) * shape(n as f64)).round() as i32).collect()
     };
-    peaks
-        .iter()
-        .flat_map(|&peak| shapes.map(|shape| block(peak, shape)))
-        .collect()
+    peaks.iter().flat_map(|&peak| shapes.map(|shape| block(peak, shape))).collect()
 }
 
 fn bands() -> impl Iterator<Item = Vec<i32>> {
@@ -40,25 +26,17 @@ fn bands() -> impl Iterator<Item = Vec<i32>> {
 }
 
 fn dot(a: &[i32], b: &[i32]) -> f64 {
-    a.iter()
-        .zip(b)
-        .map(|(&a, &b)| f64::from(a) * f64::from(b))
-        .sum()
+    a.iter().zip(b).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum()
 }
 
 #[track_caller]
 fn assert_within(actual: i32, exact: f64, bound: f64) {
-    assert!(
-        (f64::from(actual) - exact).abs() <= bound,
-        "{actual} is not {exact} ± {bound}"
-    );
+    assert!((f64::from(actual) - exact).abs() <= bound, "{actual} is not {exact} ± {bound}");
 }
 
 #[test]
 fn the_transform_is_within_its_bound_for_every_radix() {
-    let lengths = [
-        4, 8, 12, 20, 60, 64, 100, 120, 480, 480, 972, 6144, 8748, 12500, 16384,
-    ];
+    let lengths = [4, 8, 12, 20, 60, 64, 100, 120, 480, 480, 972, 6144, 8748, 12500, 16384];
     let mut transforms = Fixed::transforms(&lengths);
     for length in lengths {
         let cosine = |step| (PI * step as f64 / (4 * length) as f64).cos();
@@ -67,19 +45,13 @@ fn the_transform_is_within_its_bound_for_every_radix() {
             let mut output = input.clone();
             Fixed::dct4(&mut transforms, &mut output);
             let bound = 0.5 + dot(&input, &input).sqrt() / 2f64.powi(22);
-            for k in (0..length)
-                .step_by(1 + length * length / 1_000_000 * 5)
-                .chain([2, length - 1])
+            for k in (0..length).step_by(1 + length * length / 1_000_000 * 5).chain([2, length - 1])
             {
                 let term =
                     |(n, &x)| f64::from(x) * cosines[(2 * n + 1) * (2 * k + 1) % (8 * length)];
                 let sum: f64 = input.iter().enumerate().map(term).sum();
                 let exact = sum * (2.0 / length as f64).sqrt();
-                assert_within(
-                    output[k],
-                    exact.clamp(i32::MIN.into(), i32::MAX.into()),
-                    bound,
-                );
+                assert_within(output[k], exact.clamp(i32::MIN.into(), i32::MAX.into()), bound);
             }
         }
     }
@@ -101,11 +73,7 @@ fn a_transform_does_not_depend_on_what_else_was_prepared() {
 fn energies_are_within_their_bound() {
     for band in bands() {
         let exact = 256.0 * (dot(&band, &band) / FULL_SCALE.powi(2)).log2();
-        assert_within(
-            Fixed::log2_energy_q8(&band),
-            exact.max(LOG2_ZERO_Q8.into()),
-            0.51,
-        );
+        assert_within(Fixed::log2_energy_q8(&band), exact.max(LOG2_ZERO_Q8.into()), 0.51);
     }
 }
 
@@ -113,10 +81,7 @@ fn energies_are_within_their_bound() {
 fn covariances_are_normalised_and_within_their_bound() {
     for length in [1, 37, 16384] {
         let bands = blocks(length);
-        for (a, b) in bands
-            .iter()
-            .flat_map(|a| bands.iter().step_by(3).map(move |b| (a, b)))
-        {
+        for (a, b) in bands.iter().flat_map(|a| bands.iter().step_by(3).map(move |b| (a, b))) {
             let exact = [dot(a, a), dot(b, b), dot(a, b)];
             let actual = Fixed::covariance(a, b);
             let (larger, exact_larger) = (actual[0].max(actual[1]), exact[0].max(exact[1]));
@@ -127,11 +92,7 @@ fn covariances_are_normalised_and_within_their_bound() {
             assert!((1 << 28..=1 << 30).contains(&larger));
             let larger = f64::from(larger);
             for (actual, exact) in actual.into_iter().zip(exact) {
-                assert_within(
-                    actual,
-                    exact / exact_larger * larger,
-                    larger / 2f64.powi(20),
-                );
+                assert_within(actual, exact / exact_larger * larger, larger / 2f64.powi(20));
             }
         }
     }
@@ -162,10 +123,7 @@ fn magnitude_sums_are_within_their_bound() {
 fn scaling_to_and_from_steps_is_within_its_bounds() {
     let input = blocks(8).concat();
     let (mut steps, mut samples) = (input.clone(), input.clone());
-    for log2_step_q8 in (-14000..7000)
-        .step_by(37)
-        .chain([i32::MIN, -14 << 8, i32::MAX])
-    {
+    for log2_step_q8 in (-14000..7000).step_by(37).chain([i32::MIN, -14 << 8, i32::MAX]) {
         let step = (f64::from(log2_step_q8) / 256.0).clamp(-99.0, 99.0).exp2() * FULL_SCALE / 256.0;
         Fixed::to_steps(&input, log2_step_q8, &mut steps);
         Fixed::from_steps(&input, log2_step_q8, &mut samples);

@@ -30,9 +30,7 @@ impl Plan {
         let turn = Complex64::from_polar(1.0, -PI / len as f64);
         let first = Complex64::from_polar((2.0 / len as f64).powf(0.25), -PI / 8.0 / len as f64);
         let twiddles = std::iter::successors(Some(first), |twiddle| Some(twiddle * turn));
-        let twiddles = twiddles
-            .take(len / 2)
-            .map(|twiddle| (twiddle.re as f32, twiddle.im as f32));
+        let twiddles = twiddles.take(len / 2).map(|twiddle| (twiddle.re as f32, twiddle.im as f32));
         let twiddles = <(Vec<_>, Vec<_>)>::from_iter(twiddles).into();
         let fft = FftPlanner::new().plan_fft_forward(len / 2);
         let plan = Arc::new(Self { len, fft, twiddles });
@@ -148,13 +146,9 @@ impl Transforms {
     pub(super) fn dct4(&mut self, block: &mut [f32]) {
         let plan = self.plans.iter().find(|plan| plan.len == block.len());
         let plan = plan.expect("the length was prepared");
-        let (input, output) = (
-            &mut self.input[..plan.len / 2],
-            &mut self.output[..plan.len / 2],
-        );
+        let (input, output) = (&mut self.input[..plan.len / 2], &mut self.output[..plan.len / 2]);
         dispatch!(Level::new(), simd => plan.gather(simd, block, input));
-        plan.fft
-            .process_outofplace_with_scratch(input, output, &mut self.scratch);
+        plan.fft.process_outofplace_with_scratch(input, output, &mut self.scratch);
         dispatch!(Level::new(), simd => plan.scatter(simd, output, block));
     }
 }

@@ -117,9 +117,8 @@ impl Kernels for Float {
         const ROUNDING_BIAS: f32 = (3 << 22) as f32;
         let (scale, mut largest) = (exp2((8 << 8) - log2_step_q8), 0);
         for (steps, x) in steps_q8.iter_mut().zip(band) {
-            *steps = (x * scale + ROUNDING_BIAS)
-                .to_bits()
-                .wrapping_sub(ROUNDING_BIAS.to_bits()) as i32;
+            *steps =
+                (x * scale + ROUNDING_BIAS).to_bits().wrapping_sub(ROUNDING_BIAS.to_bits()) as i32;
             largest |= steps.unsigned_abs();
         }
         if largest >= 1 << 22 {
@@ -144,9 +143,7 @@ mod tests {
     use crate::dsp::vectorized;
 
     fn band(len: usize) -> Vec<f32> {
-        (0..len)
-            .map(|n| ((n * n + 1) as f32).sin() * 0.01)
-            .collect()
+        (0..len).map(|n| ((n * n + 1) as f32).sin() * 0.01).collect()
     }
 
     #[test]
@@ -158,24 +155,15 @@ mod tests {
                 #[inline(always)]
                 || {
                     Float::to_steps(&band, -10 << 8, &mut steps);
-                    (
-                        Float::log2_energy_q8(&band),
-                        Float::log2_magnitude_sum_q8(&band, -12 << 8),
-                    )
+                    (Float::log2_energy_q8(&band), Float::log2_magnitude_sum_q8(&band, -12 << 8))
                 },
             );
             let exact = || band.iter().map(|&x| f64::from(x));
             let expected = exact().map(|x| x * x).sum::<f64>().log2() * 256.0;
             assert!((f64::from(energy) - expected).abs() < 1.0);
-            let expected = exact()
-                .map(|x| (x.abs() + 1.0 / 4096.0).log2() * 256.0)
-                .sum::<f64>();
+            let expected = exact().map(|x| (x.abs() + 1.0 / 4096.0).log2() * 256.0).sum::<f64>();
             assert!((f64::from(magnitudes) - expected).abs() < 24.0 * len as f64);
-            assert!(
-                exact()
-                    .zip(&steps)
-                    .all(|(x, &q)| (x * 262_144.0 - f64::from(q)).abs() <= 0.5)
-            );
+            assert!(exact().zip(&steps).all(|(x, &q)| (x * 262_144.0 - f64::from(q)).abs() <= 0.5));
         }
     }
 

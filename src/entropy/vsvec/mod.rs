@@ -42,24 +42,14 @@ impl<const VALUES: usize, const LENGTHS: usize> Counts<VALUES, LENGTHS> {
     /// Counts the symbols of some frames.
     pub fn of<'a>(radix: Radix, frames: impl IntoIterator<Item = &'a [i32]>) -> Self {
         const { assert!(VALUES >= 2 && LENGTHS >= 2) };
-        let rules = Rules {
-            radix,
-            limit: VALUES as u32 - 1,
-            max_length: LENGTHS - 1,
-        };
-        let mut counts = Self {
-            values: [0; VALUES],
-            lengths: [0; LENGTHS],
-            radices: [0; VALUES],
-        };
+        let rules = Rules { radix, limit: VALUES as u32 - 1, max_length: LENGTHS - 1 };
+        let mut counts = Self { values: [0; VALUES], lengths: [0; LENGTHS], radices: [0; VALUES] };
         for frame in frames {
             let mut rest = frame.len();
             for segment in rules.segments(frame) {
                 let symbols = rules.symbols(segment, rest);
                 counts.values[symbols.value] += 1;
-                symbols
-                    .length
-                    .inspect(|&length| counts.lengths[length] += 1);
+                symbols.length.inspect(|&length| counts.lengths[length] += 1);
                 symbols.radix.inspect(|&radix| counts.radices[radix] += 1);
                 rest -= segment.length();
             }
@@ -86,11 +76,7 @@ enum RadixCode<'a, const VALUES: usize> {
 impl<'a, const VALUES: usize, const LENGTHS: usize> Codes<'a, VALUES, LENGTHS> {
     /// Codes for segments that all have the same radix.
     pub const fn fixed(radix: u32, values: &'a Code<VALUES>, lengths: &'a Code<LENGTHS>) -> Self {
-        Self {
-            values,
-            lengths,
-            radix: RadixCode::Fixed(radix),
-        }
+        Self { values, lengths, radix: RadixCode::Fixed(radix) }
     }
 
     /// Codes for segments that each send their radix.
@@ -99,11 +85,7 @@ impl<'a, const VALUES: usize, const LENGTHS: usize> Codes<'a, VALUES, LENGTHS> {
         values: &'a Code<VALUES>,
         lengths: &'a Code<LENGTHS>,
     ) -> Self {
-        Self {
-            values,
-            lengths,
-            radix: RadixCode::Variable(radices),
-        }
+        Self { values, lengths, radix: RadixCode::Variable(radices) }
     }
 
     /// How frames are cut for these codes.
@@ -112,11 +94,7 @@ impl<'a, const VALUES: usize, const LENGTHS: usize> Codes<'a, VALUES, LENGTHS> {
             RadixCode::Fixed(radix) => Radix::Fixed(radix),
             RadixCode::Variable(_) => Radix::Variable,
         };
-        Rules {
-            radix,
-            limit: VALUES as u32 - 1,
-            max_length: LENGTHS - 1,
-        }
+        Rules { radix, limit: VALUES as u32 - 1, max_length: LENGTHS - 1 }
     }
 
     /// Writes a frame: its segments, then its signs.

@@ -70,16 +70,10 @@ impl Rules {
     /// The symbols of a segment that starts `rest` magnitudes before its frame's end.
     pub(crate) fn symbols(self, segment: Segment, rest: usize) -> Symbols {
         match segment {
-            Segment::Escape { .. } => Symbols {
-                value: self.limit as usize,
-                length: None,
-                radix: None,
-            },
-            Segment::Packed {
-                value,
-                radix,
-                length,
-            } => Symbols {
+            Segment::Escape { .. } => {
+                Symbols { value: self.limit as usize, length: None, radix: None }
+            }
+            Segment::Packed { value, radix, length } => Symbols {
                 value: value as usize,
                 length: Some(if length == rest { 0 } else { length }),
                 radix: (self.radix == Radix::Variable && length > 1).then_some(radix as usize),
@@ -106,9 +100,7 @@ impl Rules {
                 sum
             } else if self.radix == Radix::Variable {
                 let digits = frame[..length].iter().map(|value| value.unsigned_abs());
-                digits.fold(Sum::default(), |sum, digit| {
-                    sum.with(digit, needed, self.limit)
-                })
+                digits.fold(Sum::default(), |sum, digit| sum.with(digit, needed, self.limit))
             } else {
                 break;
             };
@@ -118,11 +110,7 @@ impl Rules {
             }
             (sum, radix, length) = (longer, radix.max(needed), length + 1);
         }
-        Some(Segment::Packed {
-            value: sum.value,
-            radix,
-            length,
-        })
+        Some(Segment::Packed { value: sum.value, radix, length })
     }
 }
 
@@ -136,20 +124,14 @@ struct Sum {
 
 impl Default for Sum {
     fn default() -> Self {
-        Self {
-            value: 0,
-            weight: 1,
-        }
+        Self { value: 0, weight: 1 }
     }
 }
 
 impl Sum {
     fn with(self, digit: u32, radix: u32, limit: u32) -> Self {
         Self {
-            value: self
-                .value
-                .saturating_add(digit.saturating_mul(self.weight))
-                .min(limit),
+            value: self.value.saturating_add(digit.saturating_mul(self.weight)).min(limit),
             weight: self.weight.saturating_mul(radix).min(limit),
         }
     }

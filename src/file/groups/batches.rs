@@ -125,19 +125,11 @@ impl<A: Arithmetic> Batches<A> {
         let (margins, frame_samples) = (self.len_of(0), self.len_of(1) - self.len_of(0));
         if self.frames_done == 0 {
             let (before, first) = input[margins / 2..].split_at_mut(self.lead_in_len());
-            lead_in(
-                &first[..before.len()],
-                self.info.format().channels(),
-                before,
-            );
+            lead_in(&first[..before.len()], self.info.format().channels(), before);
         }
-        let own = input[margins / 2..]
-            .chunks_exact(frame_samples)
-            .take(frames);
-        let quietness = own
-            .map(|frame| self.loudness.observe::<Float>([frame].into_iter()))
-            .min()
-            .unwrap_or(0);
+        let own = input[margins / 2..].chunks_exact(frame_samples).take(frames);
+        let quietness =
+            own.map(|frame| self.loudness.observe::<Float>([frame].into_iter())).min().unwrap_or(0);
 
         let earlier_quietness = self.quietness.replace(quietness).unwrap_or(quietness);
         let count = frames.div_ceil(group_frames);
@@ -146,11 +138,7 @@ impl<A: Arithmetic> Batches<A> {
             let input = &input[first * frame_samples..end * frame_samples + margins];
             worker.analyse(
                 input,
-                if index == 0 {
-                    earlier_quietness
-                } else {
-                    quietness
-                },
+                if index == 0 { earlier_quietness } else { quietness },
                 quietness,
                 group,
             );
@@ -165,38 +153,28 @@ impl<A: Arithmetic> Batches<A> {
         }
         self.frames_done += frames as u64;
         input.drain(..frames * frame_samples);
-        self.groups[..count]
-            .iter_mut()
-            .flat_map(|group| group.packets.drain(..))
-            .collect()
+        self.groups[..count].iter_mut().flat_map(|group| group.packets.drain(..)).collect()
     }
 
     /// Packs the batch, and again for as long as the stream's mean rate is too far off.
     fn pack_to_rate(&mut self, count: usize, frames: usize, is_last: bool) {
         let mut demand = Demand::default();
-        self.groups[..count]
-            .iter()
-            .for_each(|group| demand.blend(256, &group.demand, 256));
+        self.groups[..count].iter().for_each(|group| demand.blend(256, &group.demand, 256));
         let budget_of = |frames: u64| ((frames * self.budget_per_frame_q8) >> 8) as i64;
-        let (budget, total) = (
-            budget_of(frames as u64),
-            budget_of(self.frames_done + frames as u64),
-        );
+        let (budget, total) =
+            (budget_of(frames as u64), budget_of(self.frames_done + frames as u64));
         let is_alone = is_last && self.frames_done == 0;
         let tolerance = total * if is_alone { SHORT_TOLERANCE } else { TOLERANCE } / 1000;
         let allowance = total * ALLOWANCE / 1000;
 
         let mut bracket = Bracket::new(1);
         let mut coarseness = match (is_last, is_alone) {
-            (true, true) => self
-                .calibration
-                .solve(&demand, (budget - self.reservoir.debt).max(budget / 2)),
-            (true, false) => self
-                .reservoir
-                .settle(&self.calibration, &demand, budget, allowance),
+            (true, true) => {
+                self.calibration.solve(&demand, (budget - self.reservoir.debt).max(budget / 2))
+            }
+            (true, false) => self.reservoir.settle(&self.calibration, &demand, budget, allowance),
             (false, _) => {
-                self.reservoir
-                    .choose(&self.calibration, &demand, budget, HORIZON, allowance)
+                self.reservoir.choose(&self.calibration, &demand, budget, HORIZON, allowance)
             }
         };
         // However great the debt, a batch is not starved: a short last one could never repay it.
@@ -206,23 +184,15 @@ impl<A: Arithmetic> Batches<A> {
             self.calibration.learn(&demand, coarseness, bits as u64);
             let debt = self.reservoir.debt + bits - budget;
             bracket.record(coarseness, debt > 0 && bits > least);
-            let aim = if is_alone {
-                0
-            } else {
-                debt.clamp(-allowance, allowance)
-            };
-            match bracket.next(
-                self.calibration
-                    .solve(&demand, (bits - debt + aim).max(least)),
-            ) {
+            let aim = if is_alone { 0 } else { debt.clamp(-allowance, allowance) };
+            match bracket.next(self.calibration.solve(&demand, (bits - debt + aim).max(least))) {
                 Some(next) if debt.abs() > tolerance && (debt < 0 || bits > least + least / 8) => {
                     coarseness = next
                 }
                 _ => break bits,
             }
         };
-        self.reservoir
-            .record(&demand, coarseness, budget, bits, HORIZON);
+        self.reservoir.record(&demand, coarseness, budget, bits, HORIZON);
     }
 
     /// Gives the bits of the first `count` groups.

@@ -15,15 +15,11 @@ pub(super) struct Recent {
 impl Recent {
     /// Keeps `len` interleaved samples.
     pub fn new(len: usize) -> Self {
-        Self {
-            len,
-            samples: Vec::new(),
-        }
+        Self { len, samples: Vec::new() }
     }
 
     pub fn push(&mut self, interleaved: &[f32]) {
-        self.samples
-            .extend_from_slice(&interleaved[interleaved.len().saturating_sub(self.len)..]);
+        self.samples.extend_from_slice(&interleaved[interleaved.len().saturating_sub(self.len)..]);
         if self.samples.len() > 2 * self.len {
             self.samples.drain(..self.samples.len() - self.len);
         }
@@ -44,11 +40,7 @@ impl Recent {
 /// Fills `before` with what leads up to the `first` samples.
 pub(super) fn lead_in(first: &[f32], channels: usize, before: &mut [f32]) {
     // Reversing the samples reverses the order of the channels too, and the second time undoes it.
-    extrapolate(
-        &first.iter().rev().copied().collect::<Vec<_>>(),
-        channels,
-        before,
-    );
+    extrapolate(&first.iter().rev().copied().collect::<Vec<_>>(), channels, before);
     before.reverse();
 }
 
@@ -56,17 +48,13 @@ fn extrapolate(known: &[f32], channels: usize, next: &mut [f32]) {
     let count = (next.len() / channels) as f64;
     for channel in 0..channels {
         let own = known.iter().skip(channel).step_by(channels);
-        let mut signal: Vec<f64> = own
-            .map(|&x| if x.is_finite() { x.into() } else { 0.0 })
-            .collect();
+        let mut signal: Vec<f64> =
+            own.map(|&x| if x.is_finite() { x.into() } else { 0.0 }).collect();
         let limit = 1.1 * signal.iter().fold(0.0, |peak, x| x.abs().max(peak));
         let predictor = burg(&signal);
         for (n, frame) in next.chunks_exact_mut(channels).enumerate() {
-            let predicted: f64 = predictor
-                .iter()
-                .zip(signal.iter().rev())
-                .map(|(a, x)| -a * x)
-                .sum();
+            let predicted: f64 =
+                predictor.iter().zip(signal.iter().rev()).map(|(a, x)| -a * x).sum();
             signal.push(predicted);
             let left = 1.0 - n as f64 / count;
             frame[channel] =
@@ -90,10 +78,7 @@ fn burg(signal: &[f64]) -> Vec<f64> {
             (*f, *b) = (*f + reflection * *b, *b + reflection * *f);
         }
         let mirrored = predictor.iter().zip(predictor.iter().rev());
-        predictor = mirrored
-            .map(|(a, b)| a + reflection * b)
-            .chain([reflection])
-            .collect();
+        predictor = mirrored.map(|(a, b)| a + reflection * b).chain([reflection]).collect();
     }
     predictor
 }
@@ -103,9 +88,7 @@ mod tests {
     use super::*;
 
     fn tones(times: std::ops::Range<i32>) -> Vec<f32> {
-        times
-            .flat_map(|n| [0.07, 0.3].map(|pitch| (n as f32 * pitch).sin()))
-            .collect()
+        times.flat_map(|n| [0.07, 0.3].map(|pitch| (n as f32 * pitch).sin())).collect()
     }
 
     fn close(a: &[f32], b: &[f32]) -> bool {

@@ -20,12 +20,7 @@ pub(super) struct Group<A: Arithmetic> {
 
 impl<A: Arithmetic> Default for Group<A> {
     fn default() -> Self {
-        Self {
-            frames: Vec::new(),
-            count: 0,
-            demand: Demand::default(),
-            packets: Vec::new(),
-        }
+        Self { frames: Vec::new(), count: 0, demand: Demand::default(), packets: Vec::new() }
     }
 }
 
@@ -45,17 +40,9 @@ pub(super) fn margin(info: &StreamInfo) -> usize {
 
 impl<A: Arithmetic> Worker<A> {
     pub fn new(info: StreamInfo, effort: Effort) -> Self {
-        let (planes, buffer) = (
-            vec![Vec::new(); info.format().channels()],
-            vec![0; info.max_packet_len()],
-        );
-        Self {
-            info,
-            effort,
-            encoder: Encoder::new(&info, effort),
-            planes,
-            buffer,
-        }
+        let (planes, buffer) =
+            (vec![Vec::new(); info.format().channels()], vec![0; info.max_packet_len()]);
+        Self { info, effort, encoder: Encoder::new(&info, effort), planes, buffer }
     }
 
     /// Analyses the frames of `input`, which has a [`margin`] on both sides.
@@ -70,9 +57,7 @@ impl<A: Arithmetic> Worker<A> {
         group: &mut Group<A>,
     ) {
         let (frame_len, len) = (self.info.frame_len(), input.len() / self.planes.len());
-        self.planes
-            .iter_mut()
-            .for_each(|plane| plane.resize(len, A::Sample::default()));
+        self.planes.iter_mut().for_each(|plane| plane.resize(len, A::Sample::default()));
         vectorized(
             #[inline(always)]
             || deinterleave::<A, f32>(input, &mut self.planes, 0),
@@ -84,13 +69,8 @@ impl<A: Arithmetic> Worker<A> {
         let frames = &mut group.frames[..group.count];
         for element in 0..frames[0].elements.len() {
             let mut choose = |frame: usize| {
-                let quietness = if frame < 2 {
-                    earlier_quietness
-                } else {
-                    quietness
-                };
-                self.encoder
-                    .choose_blocks(&self.planes, frame * frame_len, element, quietness)
+                let quietness = if frame < 2 { earlier_quietness } else { quietness };
+                self.encoder.choose_blocks(&self.planes, frame * frame_len, element, quietness)
             };
             let mut partitions: Vec<_> = (0..group.count + 2).map(&mut choose).collect();
             join(&mut partitions);
@@ -111,12 +91,7 @@ impl<A: Arithmetic> Worker<A> {
         group.demand = Demand::sampled();
         for (index, frame) in frames.iter_mut().enumerate() {
             frame.quietness = quietness;
-            self.encoder.analyse(
-                &self.planes,
-                (index + 1) * frame_len,
-                frame,
-                &mut group.demand,
-            );
+            self.encoder.analyse(&self.planes, (index + 1) * frame_len, frame, &mut group.demand);
         }
     }
 
@@ -132,11 +107,7 @@ impl<A: Arithmetic> Worker<A> {
             );
             self.buffer[..len].to_vec()
         };
-        group.packets = group.frames[..group.count]
-            .iter()
-            .enumerate()
-            .map(pack)
-            .collect();
+        group.packets = group.frames[..group.count].iter().enumerate().map(pack).collect();
     }
 
     /// Packs each of a group's frames into exactly `len` bytes.
@@ -145,11 +116,7 @@ impl<A: Arithmetic> Worker<A> {
         let mut calibration = Calibration::default();
         let pack = |frame| {
             let mut packet = vec![0; len];
-            let effort = if self.effort == Effort::Fast {
-                Effort::Default
-            } else {
-                Effort::Best
-            };
+            let effort = if self.effort == Effort::Fast { Effort::Default } else { Effort::Best };
             let mut demand = Demand::default();
             demand.blend(0, &group.demand, 256 / group.count as u64);
             pack_exactly(

@@ -85,11 +85,7 @@ fn parse_common(body: &[u8], is_aifc: bool, mask: Option<u32>) -> Result<SampleL
             compression.escape_ascii()
         ))
     })?;
-    Ok(SampleLayout {
-        format,
-        encoding,
-        big_endian,
-    })
+    Ok(SampleLayout { format, encoding, big_endian })
 }
 
 /// The channel mask in a Core Audio layout, if that takes the form of a bitmap.

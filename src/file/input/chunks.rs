@@ -8,9 +8,8 @@ use crate::file::tags::{Tags, decode_legacy_text, id3, riff_info};
 use crate::file::warning::Fault;
 
 /// Names that settle whether a pad byte precedes them.
-const COMMON_IDS: [&[u8; 4]; 10] = [
-    b"fmt ", b"data", b"LIST", b"JUNK", b"bext", b"fact", b"id3 ", b"ID3 ", b"COMM", b"SSND",
-];
+const COMMON_IDS: [&[u8; 4]; 10] =
+    [b"fmt ", b"data", b"LIST", b"JUNK", b"bext", b"fact", b"id3 ", b"ID3 ", b"COMM", b"SSND"];
 
 /// So few unexplained bytes after the audio are a writer's slip, and hold no sound worth a warning.
 const HARMLESS_TRAILING_BYTES: u64 = 32;
@@ -41,11 +40,7 @@ pub struct Chunks {
 
 impl Chunks {
     pub fn new(source: Source, layout: Layout) -> Self {
-        Self {
-            source,
-            layout,
-            native_tags: Tags::default(),
-        }
+        Self { source, layout, native_tags: Tags::default() }
     }
 
     pub fn header_len(&self) -> usize {
@@ -81,11 +76,7 @@ impl Chunks {
 
     /// Leaves a chunk that has just been entered, and gives the start of its body.
     pub fn read_start(&mut self, chunk: &Chunk) -> io::Result<Vec<u8>> {
-        let start = self
-            .source
-            .bytes
-            .peek(chunk.size.min(64) as usize)?
-            .to_vec();
+        let start = self.source.bytes.peek(chunk.size.min(64) as usize)?.to_vec();
         self.source.skip(chunk.size)?;
         self.skip_padding(chunk.size)?;
         Ok(start)

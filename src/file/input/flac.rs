@@ -167,11 +167,7 @@ impl Samples for Flac {
                 self.waiting = Some(packet);
             } else {
                 // A frame that does not decode leaves a gap, which the next one reveals.
-                match self
-                    .frames
-                    .as_mut()
-                    .map(|(_, decoder)| decoder.decode(&packet))
-                {
+                match self.frames.as_mut().map(|(_, decoder)| decoder.decode(&packet)) {
                     Some(Ok(audio)) if !audio.is_empty() => audio.copy_to_vec_interleaved(samples),
                     _ => continue,
                 }
@@ -181,9 +177,7 @@ impl Samples for Flac {
         }
         let is_truncated = match self.length {
             Some(length) => self.position < length,
-            None => self
-                .bytes_in_frames
-                .is_some_and(|bytes| bytes < self.bytes_read.load(Relaxed)),
+            None => self.bytes_in_frames.is_some_and(|bytes| bytes < self.bytes_read.load(Relaxed)),
         };
         if is_truncated {
             warnings.add(Fault::Truncated(self.position));
@@ -208,16 +202,10 @@ impl Flac {
             self.frames = None;
             return Ok(None);
         };
-        self.bytes_in_frames = self
-            .bytes_in_frames
-            .map(|bytes| bytes + packet.data.len() as u64);
+        self.bytes_in_frames = self.bytes_in_frames.map(|bytes| bytes + packet.data.len() as u64);
         let start = start_of(&packet);
         if start > self.position {
-            self.gaps.spend(
-                self.position,
-                start - self.position,
-                self.bytes_read.load(Relaxed),
-            )?;
+            self.gaps.spend(self.position, start - self.position, self.bytes_read.load(Relaxed))?;
             self.bytes_in_frames = None;
             warnings.add(Fault::Concealed(self.position..start));
         }

@@ -64,12 +64,7 @@ impl Source {
     }
 
     fn new(stream: Stream, size: Option<u64>) -> Self {
-        Self {
-            bytes: Lookahead::new(stream),
-            size,
-            id3: Tags::default(),
-            appended_at: None,
-        }
+        Self { bytes: Lookahead::new(stream), size, id3: Tags::default(), appended_at: None }
     }
 
     /// Whether seeking works.
@@ -100,13 +95,7 @@ impl Source {
 
     pub(super) fn skip_zeros(&mut self) -> io::Result<()> {
         loop {
-            match self
-                .bytes
-                .peek(256)?
-                .iter()
-                .take_while(|&&byte| byte == 0)
-                .count()
-            {
+            match self.bytes.peek(256)?.iter().take_while(|&&byte| byte == 0).count() {
                 0 => return Ok(()),
                 zeros => self.bytes.consume(zeros),
             }
@@ -136,9 +125,7 @@ impl Source {
         if ahead.len() < count + MAX_APPENDED_LEN && self.appended_at.is_none() {
             self.appended_at = Some(position + start_of_appended_tags(ahead) as u64);
         }
-        let left = self
-            .appended_at
-            .map_or(count, |end| end.saturating_sub(position) as usize);
+        let left = self.appended_at.map_or(count, |end| end.saturating_sub(position) as usize);
         Ok(&ahead[..count.min(left)])
     }
 
@@ -146,8 +133,7 @@ impl Source {
     pub(super) fn find_appended_tags(&mut self) -> io::Result<Option<u64>> {
         if let Some(size) = self.size {
             let here = self.bytes.position();
-            self.bytes
-                .seek_to(size.saturating_sub(MAX_APPENDED_LEN as u64 - 1).max(here))?;
+            self.bytes.seek_to(size.saturating_sub(MAX_APPENDED_LEN as u64 - 1).max(here))?;
             self.peek_before_tags(0)?;
             self.bytes.seek_to(here)?;
         }

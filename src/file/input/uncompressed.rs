@@ -31,9 +31,7 @@ pub fn format_of(rate: u32, channels: usize, mask: Option<u32>) -> Result<Format
 }
 
 pub fn missing_chunk(name: &str) -> Error {
-    Error::Invalid(format!(
-        "the header is cut short or damaged: it has no {name} chunk"
-    ))
+    Error::Invalid(format!("the header is cut short or damaged: it has no {name} chunk"))
 }
 
 /// A file that has been read up to its first sample.
@@ -53,11 +51,7 @@ impl Description {
             && chunks.peek()?.is_none_or(|chunk| {
                 chunk.size >= 1 << 24 || !chunk.id[..3].iter().all(u8::is_ascii_alphanumeric)
             });
-        Ok(Self {
-            chunks,
-            layout,
-            size: size.filter(|_| !is_placeholder),
-        })
+        Ok(Self { chunks, layout, size: size.filter(|_| !is_placeholder) })
     }
 
     /// Gathers the tags, also from after the audio if the input can seek.
@@ -79,11 +73,7 @@ impl Description {
             length: size.map(|size| size / self.layout.stride() as u64),
             tags: self.chunks.take_tags(),
             warnings,
-            samples: Box::new(Uncompressed {
-                file: self,
-                bytes_read: 0,
-                has_ended: false,
-            }),
+            samples: Box::new(Uncompressed { file: self, bytes_read: 0, has_ended: false }),
         })
     }
 
@@ -104,11 +94,7 @@ struct Uncompressed {
 
 impl Samples for Uncompressed {
     fn read(&mut self, samples: &mut Vec<f32>, warnings: &mut Warnings) -> Result<(), Error> {
-        let Description {
-            chunks,
-            layout,
-            size,
-        } = &mut self.file;
+        let Description { chunks, layout, size } = &mut self.file;
         if self.has_ended {
             samples.clear();
             return Ok(());

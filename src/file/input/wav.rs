@@ -26,9 +26,7 @@ pub fn read_header(mut source: Source) -> Result<Description, Error> {
     let mut chunks = Chunks::new(source, layout);
     let riff_size = chunks.enter()?.map_or(0, |riff| riff.size);
     let riff_end = chunks.source.bytes.position().saturating_add(riff_size);
-    chunks
-        .source
-        .skip(if layout == Layout::Wave64 { 16 } else { 4 })?;
+    chunks.source.skip(if layout == Layout::Wave64 { 16 } else { 4 })?;
 
     let (mut samples, mut ds64_size, mut early_data) = (None, None, None);
     let (samples, stated_size) = loop {
@@ -147,7 +145,5 @@ fn unsupported(tag: u32, bits: usize) -> Error {
         0x2001 => "DTS",
         _ => &format!("format {tag:#06x}"),
     };
-    Error::Unsupported(format!(
-        "this WAV file holds {name} audio, which is not supported"
-    ))
+    Error::Unsupported(format!("this WAV file holds {name} audio, which is not supported"))
 }

@@ -67,10 +67,7 @@ pub struct PageReader<R> {
 
 impl<R: Read> PageReader<R> {
     pub fn new(input: Lookahead<R>) -> Self {
-        Self {
-            input,
-            rejected: None,
-        }
+        Self { input, rejected: None }
     }
 
     /// The page that begins at the present position, if it is intact.

@@ -226,11 +226,7 @@ impl<R: Read> PacketReader<R> {
         let claimed = self.pages.rejected.filter(|header| header.is_last);
         let claimed = claimed.and_then(|header| header.granule);
         let claimed = claimed.filter(|granule| plausible.contains(granule));
-        End {
-            granule: claimed.unwrap_or(reached),
-            is_cut: claimed.is_none(),
-            is_followed: false,
-        }
+        End { granule: claimed.unwrap_or(reached), is_cut: claimed.is_none(), is_followed: false }
     }
 }
 

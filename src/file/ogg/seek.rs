@@ -29,9 +29,7 @@ impl<R: Read + Seek> PacketReader<R> {
     pub fn final_granule(&mut self) -> io::Result<Option<u64>> {
         let (here, rejected) = (self.bytes_read(), self.pages.rejected);
         let length = self.pages.input.length()?;
-        self.pages
-            .input
-            .seek_to(length.saturating_sub(MAX_PAGE_LEN))?;
+        self.pages.input.seek_to(length.saturating_sub(MAX_PAGE_LEN))?;
         let last = loop {
             match self.next_timed_page(length)? {
                 Some((header, _)) if !header.is_last => {}

@@ -75,11 +75,7 @@ impl<W: Write> PacketWriter<W> {
         // Ogg wants different streams to have different serial numbers, and we want the same
         // input to give the same bytes. A checksum of the stream's beginning gives both.
         self.serial = checksum(self.headers.iter().chain(&self.group).map(Vec::as_slice));
-        let after_tags = if self.group.is_empty() {
-            EndStream
-        } else {
-            EndPage
-        };
+        let after_tags = if self.group.is_empty() { EndStream } else { EndPage };
         for (packet, end) in self.headers.drain(..).zip([EndPage, after_tags]) {
             self.pages.write_packet(packet, self.serial, end, 0)?;
         }

@@ -23,9 +23,9 @@ pub fn length(bytes: &[u8]) -> Option<u64> {
     let [b'I', b'D', b'3', 2..=4, _, flags, size @ ..] = field::<HEADER_LEN>(bytes, 0)? else {
         return None;
     };
-    let body = size.iter().try_fold(0, |sum, &byte| {
-        (byte < 0x80).then_some(sum << 7 | u64::from(byte))
-    })?;
+    let body = size
+        .iter()
+        .try_fold(0, |sum, &byte| (byte < 0x80).then_some(sum << 7 | u64::from(byte)))?;
     let has_footer = flags & 0x10 != 0;
     Some(body + HEADER_LEN as u64 * (1 + u64::from(has_footer)))
 }
@@ -45,9 +45,7 @@ pub fn read(mut tag: Vec<u8>, tags: &mut Tags) {
         match &frame.value {
             RawValue::String(value) => tags.import(key_of(frame), value),
             RawValue::StringList(values) => {
-                values
-                    .iter()
-                    .for_each(|value| tags.import(key_of(frame), value));
+                values.iter().for_each(|value| tags.import(key_of(frame), value));
             }
             _ => {}
         }

@@ -158,8 +158,6 @@ pub(super) fn decode_legacy_text(bytes: &[u8]) -> String {
 /// Windows-1252 is Latin-1 with punctuation in place of the upper control characters.
 fn from_windows_1252(byte: u8) -> char {
     const FROM_0X80: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
-    let replacement = byte
-        .checked_sub(0x80)
-        .and_then(|index| FROM_0X80.chars().nth(index.into()));
+    let replacement = byte.checked_sub(0x80).and_then(|index| FROM_0X80.chars().nth(index.into()));
     replacement.unwrap_or(char::from(byte))
 }

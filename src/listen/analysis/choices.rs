@@ -97,17 +97,9 @@ fn add_findings(pool: &Pool, wording: &Wording, report: &mut Report) {
         let of_pair = judgements
             .iter()
             .filter(|each| each.condition == pair[0] && each.versus == Some(pair[1]));
-        let count = |value| {
-            of_pair
-                .clone()
-                .filter(|each| include(each) && each.value == value)
-                .count()
-        };
-        Tally {
-            wins: count(1.0),
-            losses: count(0.0),
-            ties: count(0.5),
-        }
+        let count =
+            |value| of_pair.clone().filter(|each| include(each) && each.value == value).count();
+        Tally { wins: count(1.0), losses: count(0.0), ties: count(0.5) }
     };
 
     let mut table = Table::new(&[wording.subject, "Finding"], wording.headings);
@@ -126,11 +118,7 @@ fn add_findings(pool: &Pool, wording: &Wording, report: &mut Report) {
     report.push(Block::Table(table));
     report.push(Block::Note(wording.method.into()));
     if !estimates.is_empty() {
-        report.push(Block::Figure(plot(
-            wording.axis,
-            &[(50.0, wording.midpoint)],
-            &estimates,
-        )));
+        report.push(Block::Figure(plot(wording.axis, &[(50.0, wording.midpoint)], &estimates)));
     }
 
     let mut break_down =
@@ -142,11 +130,7 @@ fn add_findings(pool: &Pool, wording: &Wording, report: &mut Report) {
                         belongs(judgement, index, part)
                     }));
                     table.push(
-                        [
-                            vec![part.clone(), (wording.name)(pair[0], pair[1])],
-                            numbers,
-                        ]
-                        .concat(),
+                        [vec![part.clone(), (wording.name)(pair[0], pair[1])], numbers].concat(),
                     );
                 }
             }
@@ -157,18 +141,10 @@ fn add_findings(pool: &Pool, wording: &Wording, report: &mut Report) {
         };
     let items = pool.items().iter().map(|item| item.name.clone()).collect();
     break_down("Item", items, &|judgement, _, item| judgement.item == item);
-    let listeners = (0..pool.files.len())
-        .map(|listener| pool.listener_name(listener))
-        .collect();
-    break_down("Listener", listeners, &|judgement, listener, _| {
-        judgement.listener == listener
-    });
+    let listeners = (0..pool.files.len()).map(|listener| pool.listener_name(listener)).collect();
+    break_down("Listener", listeners, &|judgement, listener, _| judgement.listener == listener);
 }
 
 fn p_text(p: f64) -> String {
-    if p < 0.0001 {
-        "< 0.0001".into()
-    } else {
-        format!("{p:.4}")
-    }
+    if p < 0.0001 { "< 0.0001".into() } else { format!("{p:.4}") }
 }

@@ -55,9 +55,7 @@ impl Pool {
             .quote_style(csv::QuoteStyle::NonNumeric)
             .from_writer(Vec::new());
         for row in [COLUMNS.map(String::from)].into_iter().chain(rows) {
-            writer
-                .write_record(row)
-                .expect("rows of one length can be written to memory");
+            writer.write_record(row).expect("rows of one length can be written to memory");
         }
         String::from_utf8_lossy(&writer.into_inner().expect("memory can be flushed")).into_owned()
     }
@@ -65,10 +63,6 @@ impl Pool {
 
 /// Keeps a spreadsheet from running a name as a formula.
 fn as_text(name: &str) -> String {
-    let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) {
-        "'"
-    } else {
-        ""
-    };
+    let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
     format!("{guard}{}", escape_controls(name))
 }

@@ -36,10 +36,7 @@ struct Judgement<'a> {
 
 impl Pool {
     pub(super) fn of(results: Results) -> Self {
-        Self {
-            files: vec![results],
-            remarks: Vec::new(),
-        }
+        Self { files: vec![results], remarks: Vec::new() }
     }
 
     /// Reads results files. Unfinished ones are left out: a test that can be stopped when the
@@ -56,14 +53,9 @@ impl Pool {
                     results.answered(),
                     results.trials.len()
                 );
-                remarks.push(format!(
-                    "{} is left out, because only {progress}.",
-                    path.display()
-                ));
-                unfinished = Some(Error::unusable(
-                    path,
-                    format!("the test is not finished: {progress}"),
-                ));
+                remarks.push(format!("{} is left out, because only {progress}.", path.display()));
+                unfinished =
+                    Some(Error::unusable(path, format!("the test is not finished: {progress}")));
                 continue;
             }
             for (other_path, other) in &finished {
@@ -101,16 +93,9 @@ impl Pool {
             count => counted(count, "listener"),
         };
         let items = counted(self.items().len(), "item");
-        let trials = counted(
-            self.files.iter().map(|file| file.trials.len()).sum(),
-            "trial",
-        );
-        report.push(Block::Paragraph(format!(
-            "{listeners}: {trials} on {items}."
-        )));
-        self.remarks
-            .iter()
-            .for_each(|remark| report.push(Block::Paragraph(remark.clone())));
+        let trials = counted(self.files.iter().map(|file| file.trials.len()).sum(), "trial");
+        report.push(Block::Paragraph(format!("{listeners}: {trials} on {items}.")));
+        self.remarks.iter().for_each(|remark| report.push(Block::Paragraph(remark.clone())));
         add_findings(self, &mut report);
 
         let mut table = Table::new(&["Item", "Stimulus", "Preparation"], &[]);
@@ -131,11 +116,7 @@ impl Pool {
 
     /// Every item that any listener had, by name.
     fn items(&self) -> Vec<&Item> {
-        let mut items: Vec<&Item> = self
-            .files
-            .iter()
-            .flat_map(|file| &file.design.items)
-            .collect();
+        let mut items: Vec<&Item> = self.files.iter().flat_map(|file| &file.design.items).collect();
         items.sort_by_key(|item| &item.name);
         items.dedup_by_key(|item| &item.name);
         items
@@ -143,12 +124,7 @@ impl Pool {
 
     fn listener_name(&self, listener: usize) -> String {
         let name = &self.files[listener].listener;
-        match self
-            .files
-            .iter()
-            .filter(|file| file.listener == *name)
-            .count()
-        {
+        match self.files.iter().filter(|file| file.listener == *name).count() {
             _ if name.is_empty() => format!("Listener {}", listener + 1),
             1 => name.clone(),
             _ => format!("{name} (file {})", listener + 1),
@@ -210,30 +186,20 @@ fn conflict(one: &Results, other: &Results) -> Option<String> {
         return Some("they are different kinds of test".into());
     }
     if ours.conditions.len() != theirs.conditions.len()
-        || !ours
-            .conditions
-            .iter()
-            .all(|c| theirs.conditions.contains(c))
+        || !ours.conditions.iter().all(|c| theirs.conditions.contains(c))
     {
         return Some("their conditions differ".into());
     }
     // Only files are compared: what is computed from them may differ in the last bit between processors.
     let same_audio = |ours: &Item, theirs: &Item| {
-        let mut files = ours
-            .stimuli
-            .iter()
-            .filter(|each| each.name == REFERENCE || each.alignment.is_some());
+        let mut files =
+            ours.stimuli.iter().filter(|each| each.name == REFERENCE || each.alignment.is_some());
         files.all(|file| {
-            theirs
-                .stimulus(&file.name)
-                .is_some_and(|twin| twin.checksum == file.checksum)
+            theirs.stimulus(&file.name).is_some_and(|twin| twin.checksum == file.checksum)
         })
     };
-    let differs = |item: &&Item| {
-        theirs
-            .item(&item.name)
-            .is_some_and(|twin| !same_audio(item, twin))
-    };
+    let differs =
+        |item: &&Item| theirs.item(&item.name).is_some_and(|twin| !same_audio(item, twin));
     ours.items
         .iter()
         .find(differs)

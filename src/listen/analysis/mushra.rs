@@ -9,19 +9,13 @@ use super::statistics::{mean, mean_margin, quartiles};
 use crate::listen::plan;
 use crate::report::{Block, Report, Table};
 
-const GRADES: [(f64, &str); 5] = [
-    (10.0, "Bad"),
-    (30.0, "Poor"),
-    (50.0, "Fair"),
-    (70.0, "Good"),
-    (90.0, "Excellent"),
-];
+const GRADES: [(f64, &str); 5] =
+    [(10.0, "Bad"), (30.0, "Poor"), (50.0, "Fair"), (70.0, "Good"), (90.0, "Excellent")];
 
 pub(super) fn report(pool: &Pool, report: &mut Report) {
     let mut ratings = ratings(pool);
-    let screenings: Vec<_> = (0..pool.files.len())
-        .map(|listener| Screening::of(listener, &ratings))
-        .collect();
+    let screenings: Vec<_> =
+        (0..pool.files.len()).map(|listener| Screening::of(listener, &ratings)).collect();
     match screenings.iter().filter(|screening| screening.passes()).count() {
         0 => report.push(Block::Paragraph(
             "No listener passed the screening, so this is not a valid MUSHRA result. The scores below are unscreened.".into(),
@@ -41,10 +35,7 @@ pub(super) fn report(pool: &Pool, report: &mut Report) {
 fn ratings(pool: &Pool) -> Vec<Rating<'_>> {
     let mut repeats: BTreeMap<_, Vec<f64>> = BTreeMap::new();
     for each in pool.judgements() {
-        repeats
-            .entry((each.listener, each.item, each.condition))
-            .or_default()
-            .push(each.value);
+        repeats.entry((each.listener, each.item, each.condition)).or_default().push(each.value);
     }
     let rating = |((listener, item, condition), scores): (_, Vec<f64>)| Rating {
         listener,
@@ -56,35 +47,23 @@ fn ratings(pool: &Pool) -> Vec<Rating<'_>> {
 }
 
 fn scores(ratings: &[Rating], include: impl Fn(&Rating) -> bool) -> Vec<f64> {
-    ratings
-        .iter()
-        .filter(|rating| include(rating))
-        .map(|rating| rating.score)
-        .collect()
+    ratings.iter().filter(|rating| include(rating)).map(|rating| rating.score).collect()
 }
 
 fn mean_text(scores: &[f64]) -> String {
     match mean_margin(scores) {
         Some(margin) => format!("{:.1} ± {margin:.1}", mean(scores)),
-        None => scores
-            .first()
-            .map_or("-".into(), |score| format!("{score:.1}")),
+        None => scores.first().map_or("-".into(), |score| format!("{score:.1}")),
     }
 }
 
 fn add_summary(pool: &Pool, conditions: &[&str], ratings: &[Rating], report: &mut Report) {
-    let mut table = Table::new(
-        &["Condition"],
-        &["kb/s", "Scores", "Mean", "Median", "Quartiles"],
-    );
+    let mut table = Table::new(&["Condition"], &["kb/s", "Scores", "Mean", "Median", "Quartiles"]);
     let mut estimates = Vec::new();
     for &condition in conditions {
         let scores = scores(ratings, |rating| rating.condition == condition);
-        let rates: Option<Vec<f64>> = pool
-            .items()
-            .iter()
-            .map(|item| item.stimulus(condition)?.kbps)
-            .collect();
+        let rates: Option<Vec<f64>> =
+            pool.items().iter().map(|item| item.stimulus(condition)?.kbps).collect();
         let [lower, median, upper] = quartiles(&scores);
         table.push([
             condition.into(),
@@ -96,12 +75,7 @@ fn add_summary(pool: &Pool, conditions: &[&str], ratings: &[Rating], report: &mu
         ]);
         let value = mean(&scores);
         let interval = mean_margin(&scores).map(|margin| value - margin..value + margin);
-        estimates.push(Estimate {
-            name: condition.into(),
-            value,
-            interval,
-            scores,
-        });
+        estimates.push(Estimate { name: condition.into(), value, interval, scores });
     }
     report.push(Block::Figure(plot(
         "Mean score with 95% interval, and the single scores",
@@ -122,15 +96,9 @@ fn add_items(pool: &Pool, conditions: &[&str], ratings: &[Rating], report: &mut 
         let mut table = Table::new(&["Item"], conditions);
         for item in items {
             let cell = |&name: &&str| {
-                mean_text(&scores(ratings, |each| {
-                    each.item == item.name && each.condition == name
-                }))
+                mean_text(&scores(ratings, |each| each.item == item.name && each.condition == name))
             };
-            table.push(
-                [item.name.clone()]
-                    .into_iter()
-                    .chain(conditions.iter().map(cell)),
-            );
+            table.push([item.name.clone()].into_iter().chain(conditions.iter().map(cell)));
         }
         report.push(Block::Heading("By item".into()));
         report.push(Block::Table(table));
@@ -143,22 +111,10 @@ fn add_screening(pool: &Pool, screenings: &[Screening], report: &mut Report) {
         &["Items", "Reference below 90", "7 kHz anchor above 90"],
     );
     for (listener, screening) in screenings.iter().enumerate() {
-        let outcome = if screening.passes() {
-            "kept"
-        } else {
-            "excluded"
-        };
-        let counts = [
-            screening.items,
-            screening.low_references,
-            screening.high_anchors,
-        ]
-        .map(|count| count.to_string());
-        table.push(
-            [pool.listener_name(listener), outcome.into()]
-                .into_iter()
-                .chain(counts),
-        );
+        let outcome = if screening.passes() { "kept" } else { "excluded" };
+        let counts = [screening.items, screening.low_references, screening.high_anchors]
+            .map(|count| count.to_string());
+        table.push([pool.listener_name(listener), outcome.into()].into_iter().chain(counts));
     }
     report.push(Block::Heading("Screening".into()));
     report.push(Block::Table(table));

@@ -22,11 +22,7 @@ pub(super) struct Estimate {
 
 /// `landmarks` are words to print above places on the scale. A lone one also gets a line.
 pub(super) fn plot(title: &str, landmarks: &[(f64, &str)], estimates: &[Estimate]) -> Svg {
-    let longest = estimates
-        .iter()
-        .map(|estimate| estimate.name.chars().count())
-        .max()
-        .unwrap_or(0);
+    let longest = estimates.iter().map(|estimate| estimate.name.chars().count()).max().unwrap_or(0);
     let left = longest.min(LONGEST_NAME) as f64 * CHARACTER_WIDTH + 20.0;
     let bottom = TOP + ROW_HEIGHT * estimates.len() as f64;
     let axis = Axis::new(0.0..100.0, left..PAGE_WIDTH - 20.0);
@@ -36,36 +32,23 @@ pub(super) fn plot(title: &str, landmarks: &[(f64, &str)], estimates: &[Estimate
         svg.text("", (axis.place(value), TOP / 2.0), Anchor::Middle, word);
     }
     if let &[(only, _)] = landmarks {
-        svg.line(
-            "landmark dash-2",
-            &[TOP, bottom].map(|y| (axis.place(only), y)),
-        );
+        svg.line("landmark dash-2", &[TOP, bottom].map(|y| (axis.place(only), y)));
     }
     for (row, estimate) in estimates.iter().enumerate() {
         let y = TOP + ROW_HEIGHT * (row as f64 + 0.5);
-        svg.group(
-            "colour-0",
-            &format!("{}: {:.1}", estimate.name, estimate.value),
-            |svg| {
-                svg.text(
-                    "name",
-                    (left - 16.0, y),
-                    Anchor::End,
-                    &shortened(&estimate.name),
-                );
-                estimate
-                    .scores
-                    .iter()
-                    .for_each(|&score| svg.dot("faint", (axis.place(score), y + 10.0), 2.5));
-                if let Some(interval) = &estimate.interval {
-                    let ends = [interval.start, interval.end].map(|end| axis.place(end));
-                    svg.line("curve", &ends.map(|x| (x, y)));
-                    ends.iter()
-                        .for_each(|&x| svg.line("curve", &[(x, y - 5.0), (x, y + 5.0)]));
-                }
-                svg.dot("mark", (axis.place(estimate.value), y), 5.5);
-            },
-        );
+        svg.group("colour-0", &format!("{}: {:.1}", estimate.name, estimate.value), |svg| {
+            svg.text("name", (left - 16.0, y), Anchor::End, &shortened(&estimate.name));
+            estimate
+                .scores
+                .iter()
+                .for_each(|&score| svg.dot("faint", (axis.place(score), y + 10.0), 2.5));
+            if let Some(interval) = &estimate.interval {
+                let ends = [interval.start, interval.end].map(|end| axis.place(end));
+                svg.line("curve", &ends.map(|x| (x, y)));
+                ends.iter().for_each(|&x| svg.line("curve", &[(x, y - 5.0), (x, y + 5.0)]));
+            }
+            svg.dot("mark", (axis.place(estimate.value), y), 5.5);
+        });
     }
     svg
 }

@@ -27,11 +27,7 @@ pub(super) struct Screening {
 
 impl Screening {
     pub(super) fn of(listener: usize, ratings: &[Rating]) -> Self {
-        let of = |condition| {
-            ratings
-                .iter()
-                .filter(move |rating| rating.condition == condition)
-        };
+        let of = |condition| ratings.iter().filter(move |rating| rating.condition == condition);
         let own = |condition| of(condition).filter(|rating| rating.listener == listener);
         let is_high = |rating: &&Rating| rating.score > DIVIDING_SCORE;
         let is_mild = |item: &str| {
@@ -40,9 +36,7 @@ impl Screening {
         };
         Self {
             items: own(REFERENCE).count(),
-            low_references: own(REFERENCE)
-                .filter(|rating| rating.score < DIVIDING_SCORE)
-                .count(),
+            low_references: own(REFERENCE).filter(|rating| rating.score < DIVIDING_SCORE).count(),
             high_anchors: own(MID_ANCHOR)
                 .filter(is_high)
                 .filter(|rating| !is_mild(rating.item))
@@ -77,9 +71,7 @@ mod tests {
                 }
             }
         }
-        (0..4)
-            .map(|listener| Screening::of(listener, &ratings).passes())
-            .collect()
+        (0..4).map(|listener| Screening::of(listener, &ratings).passes()).collect()
     }
 
     #[test]

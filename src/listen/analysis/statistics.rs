@@ -30,11 +30,8 @@ pub(super) fn sign_test_p_value(wins: usize, losses: usize) -> f64 {
 
 /// The Clopper-Pearson 95% interval of a chance, given `successes` in `trials`.
 pub(super) fn chance_interval(successes: usize, trials: usize) -> Range<f64> {
-    let lowest = |count| {
-        solve(0.0..1.0, SIGNIFICANCE / 2.0, |chance| {
-            binomial_tail(count, trials, chance)
-        })
-    };
+    let lowest =
+        |count| solve(0.0..1.0, SIGNIFICANCE / 2.0, |chance| binomial_tail(count, trials, chance));
     lowest(successes)..1.0 - lowest(trials - successes)
 }
 
@@ -42,11 +39,7 @@ pub(super) fn chance_interval(successes: usize, trials: usize) -> Range<f64> {
 fn solve(mut range: Range<f64>, target: f64, function: impl Fn(f64) -> f64) -> f64 {
     for _ in 0..48 {
         let middle = range.start.midpoint(range.end);
-        if function(middle) < target {
-            range.start = middle
-        } else {
-            range.end = middle
-        }
+        if function(middle) < target { range.start = middle } else { range.end = middle }
     }
     range.start
 }
@@ -56,22 +49,13 @@ fn student_t(freedom: usize) -> f64 {
     // With t = √ν·tan θ the density is proportional to cos^(ν-1) θ, which integrates by parts.
     let power = freedom - 1;
     let integral = |angle: f64| {
-        let first = if power.is_multiple_of(2) {
-            angle
-        } else {
-            angle.sin()
-        };
+        let first = if power.is_multiple_of(2) { angle } else { angle.sin() };
         (2 + power % 2..=power).step_by(2).fold(first, |lower, n| {
             (angle.sin() * angle.cos().powi(n as i32 - 1) + (n - 1) as f64 * lower) / n as f64
         })
     };
     (freedom as f64).sqrt()
-        * solve(
-            0.0..FRAC_PI_2,
-            (1.0 - SIGNIFICANCE) * integral(FRAC_PI_2),
-            integral,
-        )
-        .tan()
+        * solve(0.0..FRAC_PI_2, (1.0 - SIGNIFICANCE) * integral(FRAC_PI_2), integral).tan()
 }
 
 pub(super) fn mean(values: &[f64]) -> f64 {
@@ -82,11 +66,7 @@ pub(super) fn mean(values: &[f64]) -> f64 {
 pub(super) fn mean_margin(values: &[f64]) -> Option<f64> {
     let freedom = values.len().checked_sub(1).filter(|&freedom| freedom > 0)?;
     let mean = mean(values);
-    let variance = values
-        .iter()
-        .map(|value| (value - mean).powi(2))
-        .sum::<f64>()
-        / freedom as f64;
+    let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / freedom as f64;
     Some(student_t(freedom) * (variance / values.len() as f64).sqrt())
 }
 
@@ -95,12 +75,7 @@ pub(super) fn quartiles(values: &[f64]) -> [f64; 3] {
     let mut sorted = values.to_vec();
     sorted.sort_by(f64::total_cmp);
     let median = |part: &[f64]| part[(part.len() - 1) / 2].midpoint(part[part.len() / 2]);
-    [
-        &sorted[..sorted.len().div_ceil(2)],
-        &sorted[..],
-        &sorted[sorted.len() / 2..],
-    ]
-    .map(median)
+    [&sorted[..sorted.len().div_ceil(2)], &sorted[..], &sorted[sorted.len() / 2..]].map(median)
 }
 
 #[cfg(test)]
@@ -144,14 +119,9 @@ mod tests {
 
     #[test]
     fn student_t_matches_the_tables() {
-        for (freedom, known) in [
-            (1, 12.7062),
-            (2, 4.3027),
-            (3, 3.1824),
-            (4, 2.7764),
-            (19, 2.0930),
-            (1000, 1.9623),
-        ] {
+        for (freedom, known) in
+            [(1, 12.7062), (2, 4.3027), (3, 3.1824), (4, 2.7764), (19, 2.0930), (1000, 1.9623)]
+        {
             assert_near(student_t(freedom), known);
         }
     }

@@ -53,19 +53,11 @@ pub(super) struct Response {
 
 impl Response {
     pub(super) fn ok(content_type: &'static str, body: impl Into<Vec<u8>>) -> Self {
-        Self {
-            status: Status::Ok,
-            content_type,
-            body: body.into(),
-        }
+        Self { status: Status::Ok, content_type, body: body.into() }
     }
 
     pub(super) fn refusal(status: Status, reason: impl ToString) -> Self {
-        Self {
-            status,
-            content_type: "text/plain; charset=utf-8",
-            body: reason.to_string().into(),
-        }
+        Self { status, content_type: "text/plain; charset=utf-8", body: reason.to_string().into() }
     }
 }
 
@@ -76,11 +68,7 @@ pub(super) fn exchange(
 ) -> io::Result<()> {
     stream.set_read_timeout(Some(PATIENCE))?;
     stream.set_write_timeout(Some(PATIENCE))?;
-    let Response {
-        status,
-        content_type,
-        body,
-    } = match read_request(&mut stream)? {
+    let Response { status, content_type, body } = match read_request(&mut stream)? {
         Ok(request) => respond(&request),
         Err(refusal) => refusal,
     };
@@ -96,18 +84,8 @@ pub(super) fn exchange(
 }
 
 fn read_request(stream: &mut impl Read) -> io::Result<Result<Request, Response>> {
-    let too_large = || {
-        Ok(Err(Response::refusal(
-            Status::TooLarge,
-            "The request is too large.",
-        )))
-    };
-    let malformed = || {
-        Ok(Err(Response::refusal(
-            Status::BadRequest,
-            "The request is malformed.",
-        )))
-    };
+    let too_large = || Ok(Err(Response::refusal(Status::TooLarge, "The request is too large.")));
+    let malformed = || Ok(Err(Response::refusal(Status::BadRequest, "The request is malformed.")));
     let mut buffer = vec![0; MOST_HEAD_BYTES];
     let mut filled = 0;
     let mut request = loop {
@@ -122,12 +100,7 @@ fn read_request(stream: &mut impl Read) -> io::Result<Result<Request, Response>>
             count => filled += count,
         }
     };
-    let length = match request
-        .headers("content-length")
-        .next()
-        .unwrap_or("0")
-        .parse::<u64>()
-    {
+    let length = match request.headers("content-length").next().unwrap_or("0").parse::<u64>() {
         Ok(length) if length > MOST_BODY_BYTES as u64 => return too_large(),
         Ok(length) if request.headers("transfer-encoding").next().is_none() => length as usize,
         _ => return malformed(),
@@ -146,18 +119,11 @@ fn parse(bytes: &[u8]) -> Result<Option<Request>, httparse::Error> {
         return Ok(None);
     };
     let owned = |header: &httparse::Header| {
-        (
-            header.name.into(),
-            String::from_utf8_lossy(header.value).into(),
-        )
+        (header.name.into(), String::from_utf8_lossy(header.value).into())
     };
     Ok(Some(Request {
         method: head.method.unwrap_or_default().into(),
-        path: head
-            .path
-            .and_then(|target| target.split('?').next())
-            .unwrap_or_default()
-            .into(),
+        path: head.path.and_then(|target| target.split('?').next()).unwrap_or_default().into(),
         headers: head.headers.iter().map(owned).collect(),
         body: bytes[head_length..].to_vec(),
     }))

@@ -24,12 +24,7 @@ impl Server {
     /// Takes `port`, or any free port if that is 0.
     pub fn bind(port: u16) -> Result<Self, Error> {
         TcpListener::bind((Ipv4Addr::LOCALHOST, port))
-            .and_then(|listener| {
-                Ok(Self {
-                    port: listener.local_addr()?.port(),
-                    listener,
-                })
-            })
+            .and_then(|listener| Ok(Self { port: listener.local_addr()?.port(), listener }))
             .map_err(|error| Error::System(format!("listen on port {port}"), error))
     }
 
@@ -83,8 +78,6 @@ impl Server {
         let (name, port) = host.split_once(':').unwrap_or((host, "80"));
         ["127.0.0.1", "localhost"].contains(&name)
             && port.parse() == Ok(self.port)
-            && request
-                .headers("origin")
-                .all(|origin| origin.strip_prefix("http://") == Some(host))
+            && request.headers("origin").all(|origin| origin.strip_prefix("http://") == Some(host))
     }
 }

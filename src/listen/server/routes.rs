@@ -18,46 +18,14 @@ const JSON: &str = "application/json";
 const ASSETS: [(&str, &str, &str); 10] = [
     ("", HTML, include_str!("../../../assets/listen/index.html")),
     ("style.css", CSS, crate::report::STYLE),
-    (
-        "listen.css",
-        CSS,
-        include_str!("../../../assets/listen/listen.css"),
-    ),
-    (
-        "app.js",
-        SCRIPT,
-        include_str!("../../../assets/listen/app.js"),
-    ),
-    (
-        "controls.js",
-        SCRIPT,
-        include_str!("../../../assets/listen/controls.js"),
-    ),
-    (
-        "panels.js",
-        SCRIPT,
-        include_str!("../../../assets/listen/panels.js"),
-    ),
-    (
-        "player.js",
-        SCRIPT,
-        include_str!("../../../assets/listen/player.js"),
-    ),
-    (
-        "server.js",
-        SCRIPT,
-        include_str!("../../../assets/listen/server.js"),
-    ),
-    (
-        "waveform.js",
-        SCRIPT,
-        include_str!("../../../assets/listen/waveform.js"),
-    ),
-    (
-        "worklet.js",
-        SCRIPT,
-        include_str!("../../../assets/listen/worklet.js"),
-    ),
+    ("listen.css", CSS, include_str!("../../../assets/listen/listen.css")),
+    ("app.js", SCRIPT, include_str!("../../../assets/listen/app.js")),
+    ("controls.js", SCRIPT, include_str!("../../../assets/listen/controls.js")),
+    ("panels.js", SCRIPT, include_str!("../../../assets/listen/panels.js")),
+    ("player.js", SCRIPT, include_str!("../../../assets/listen/player.js")),
+    ("server.js", SCRIPT, include_str!("../../../assets/listen/server.js")),
+    ("waveform.js", SCRIPT, include_str!("../../../assets/listen/waveform.js")),
+    ("worklet.js", SCRIPT, include_str!("../../../assets/listen/worklet.js")),
 ];
 
 pub(super) fn respond(session: &mut Session, request: &Request) -> Response {
@@ -71,10 +39,7 @@ pub(super) fn respond(session: &mut Session, request: &Request) -> Response {
         _ => None,
     };
     response.unwrap_or_else(|| {
-        Response::refusal(
-            Status::NotFound,
-            "There is nothing at this address. Reload the page.",
-        )
+        Response::refusal(Status::NotFound, "There is nothing at this address. Reload the page.")
     })
 }
 
@@ -103,21 +68,13 @@ fn buttons<'a>(session: &Session, trial: &'a Trial) -> Vec<(String, &'a str)> {
         Kind::Abx | Kind::Ab => ["A", "B", "X"][index].into(),
     };
     let reference = plan::shows_reference(design).then(|| ("Reference".into(), REFERENCE));
-    let blind = trial
-        .stimuli
-        .iter()
-        .enumerate()
-        .map(|(index, name)| (label(index), name.as_str()));
+    let blind = trial.stimuli.iter().enumerate().map(|(index, name)| (label(index), name.as_str()));
     reference.into_iter().chain(blind).collect()
 }
 
 /// Training ends with the first answer.
 fn training(session: &Session) -> &[Trial] {
-    if session.results.answered() == 0 {
-        &session.training
-    } else {
-        &[]
-    }
+    if session.results.answered() == 0 { &session.training } else { &[] }
 }
 
 fn state(session: &Session) -> Response {
@@ -136,10 +93,8 @@ fn state(session: &Session) -> Response {
             },
         }))
     };
-    let training = training(session)
-        .iter()
-        .enumerate()
-        .map(|(index, trial)| view("training", index, trial));
+    let training =
+        training(session).iter().enumerate().map(|(index, trial)| view("training", index, trial));
     let state = json!({
         "test": session.results.id,
         "kind": session.results.design.kind,
@@ -194,21 +149,15 @@ fn post<T: DeserializeOwned>(
     apply: fn(&mut Session, T) -> Result<(), Response>,
 ) -> Response {
     // No form on another site can send this type without the browser asking first.
-    if !request
-        .headers("content-type")
-        .any(|content_type| content_type.starts_with(JSON))
-    {
+    if !request.headers("content-type").any(|content_type| content_type.starts_with(JSON)) {
         return Response::refusal(Status::BadRequest, "The request must be JSON.");
     }
     match serde_json::from_slice::<Posted<T>>(&request.body) {
-        Err(error) => Response::refusal(
-            Status::BadRequest,
-            format!("The request is malformed: {error}"),
-        ),
+        Err(error) => {
+            Response::refusal(Status::BadRequest, format!("The request is malformed: {error}"))
+        }
         Ok(posted) if posted.test != session.results.id => out_of_date(),
-        Ok(posted) => apply(session, posted.content)
-            .err()
-            .unwrap_or_else(|| state(session)),
+        Ok(posted) => apply(session, posted.content).err().unwrap_or_else(|| state(session)),
     }
 }
 

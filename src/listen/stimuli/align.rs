@@ -20,11 +20,7 @@ pub(super) fn find(
     sample_rate: u32,
     expected: usize,
 ) -> Alignment {
-    let pair = Pair {
-        reference,
-        other,
-        channels,
-    };
+    let pair = Pair { reference, other, channels };
     let reach = REACH_SECONDS * sample_rate as usize;
     let earliest = expected as isize - reach as isize;
     let count = 2 * reach + 1;
@@ -32,9 +28,7 @@ pub(super) fn find(
     let products = pair.cross_correlation(earliest, count);
     let energies = pair.sliding_energies(earliest, count);
     let explained = |index: usize| products[index].powi(2) / energies[index];
-    let best = (0..count)
-        .max_by(|&a, &b| explained(a).total_cmp(&explained(b)))
-        .unwrap_or(reach);
+    let best = (0..count).max_by(|&a, &b| explained(a).total_cmp(&explained(b))).unwrap_or(reach);
     let offset = earliest + best as isize;
     let correlation = pair.correlation(offset);
     let overlap = ((reference.len() / channels) as isize)
@@ -48,10 +42,7 @@ pub(super) fn find(
             inverted: correlation < 0.0,
         }
     } else {
-        Alignment {
-            delay_frames: None,
-            inverted: false,
-        }
+        Alignment { delay_frames: None, inverted: false }
     }
 }
 
@@ -76,15 +67,10 @@ impl Pair<'_> {
     fn sliding_energies(&self, earliest: isize, count: usize) -> Vec<f64> {
         let length = (self.reference.len() / self.channels) as isize;
         let power = |frame| -> f64 {
-            (0..self.channels)
-                .map(|channel| self.slope(self.other, frame, channel).powi(2))
-                .sum()
+            (0..self.channels).map(|channel| self.slope(self.other, frame, channel).powi(2)).sum()
         };
         // Where the two hardly overlap, rounding errors must not be divided by next to nothing.
-        let floor = 1e-9
-            * (earliest..earliest + length + count as isize)
-                .map(power)
-                .sum::<f64>();
+        let floor = 1e-9 * (earliest..earliest + length + count as isize).map(power).sum::<f64>();
         let mut energy = floor + (earliest..earliest + length).map(power).sum::<f64>();
         let slide = |first| {
             let here = energy;
@@ -106,9 +92,8 @@ impl Pair<'_> {
             for channel in 0..self.channels {
                 let spectrum = |signal, first: isize, length: usize| {
                     let frames = first..first + length as isize;
-                    let mut values: Vec<Complex64> = frames
-                        .map(|frame| self.slope(signal, frame, channel).into())
-                        .collect();
+                    let mut values: Vec<Complex64> =
+                        frames.map(|frame| self.slope(signal, frame, channel).into()).collect();
                     values.resize(size, Complex64::ZERO);
                     forward.process(&mut values);
                     values
@@ -129,16 +114,8 @@ impl Pair<'_> {
     /// From -1 to 1, over the frames that both have at this offset; not a number if either is silent.
     fn correlation(&self, offset: isize) -> f64 {
         let skipped = |frames: isize| frames.max(0) as usize * self.channels;
-        let ours = self
-            .reference
-            .iter()
-            .skip(skipped(-offset))
-            .map(|&sample| f64::from(sample));
-        let theirs = self
-            .other
-            .iter()
-            .skip(skipped(offset))
-            .map(|&sample| f64::from(sample));
+        let ours = self.reference.iter().skip(skipped(-offset)).map(|&sample| f64::from(sample));
+        let theirs = self.other.iter().skip(skipped(offset)).map(|&sample| f64::from(sample));
         let (mut product, mut our_energy, mut their_energy) = (0.0, 0.0, 0.0);
         for (ours, theirs) in ours.zip(theirs) {
             product += ours * theirs;
@@ -157,10 +134,7 @@ mod tests {
     const RATE: u32 = 8000;
 
     fn found(delay_frames: isize, inverted: bool) -> Alignment {
-        Alignment {
-            delay_frames: Some(delay_frames),
-            inverted,
-        }
+        Alignment { delay_frames: Some(delay_frames), inverted }
     }
 
     #[test]
@@ -173,24 +147,15 @@ mod tests {
             .collect();
         let late = [vec![0.0; 2 * 1105], noisy.clone()].concat();
         assert_eq!(find(&reference, &late, 2, RATE, 0), found(1105, false));
-        assert_eq!(
-            find(&reference, &noisy[2 * 15_999..], 2, RATE, 0),
-            found(-15_999, false)
-        );
-        assert_eq!(
-            find(&reference[2 * 30_000..], &late, 2, RATE, 30_000),
-            found(1105, false)
-        );
+        assert_eq!(find(&reference, &noisy[2 * 15_999..], 2, RATE, 0), found(-15_999, false));
+        assert_eq!(find(&reference[2 * 30_000..], &late, 2, RATE, 30_000), found(1105, false));
     }
 
     #[test]
     fn finds_opposite_polarity() {
         let reference = noise(1, 8000);
         let inverted: Vec<f32> = reference.iter().map(|sample| -sample).collect();
-        assert_eq!(
-            find(&reference, &inverted[3..], 1, RATE, 0),
-            found(-3, true)
-        );
+        assert_eq!(find(&reference, &inverted[3..], 1, RATE, 0), found(-3, true));
     }
 
     #[test]
@@ -202,9 +167,8 @@ mod tests {
 
     #[test]
     fn a_steady_tone_is_not_aligned_a_period_away() {
-        let reference: Vec<f32> = (0..16_000)
-            .map(|n| (n as f32 * std::f32::consts::TAU / 20.0).sin())
-            .collect();
+        let reference: Vec<f32> =
+            (0..16_000).map(|n| (n as f32 * std::f32::consts::TAU / 20.0).sin()).collect();
         let late = [vec![0.0; 77], reference.clone()].concat();
         assert_eq!(find(&reference, &late, 1, RATE, 0), found(77, false));
     }

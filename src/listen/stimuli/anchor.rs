@@ -30,17 +30,11 @@ pub(super) fn low_pass(
     let mut planner = FftPlanner::new();
     let mut filtered = vec![0.0; samples.len()];
     for channel in 0..channels {
-        let mut values: Vec<Complex32> = samples[channel..]
-            .iter()
-            .step_by(channels)
-            .map(Complex32::from)
-            .collect();
+        let mut values: Vec<Complex32> =
+            samples[channel..].iter().step_by(channels).map(Complex32::from).collect();
         values.resize(size, Complex32::ZERO);
         planner.plan_fft_forward(size).process(&mut values);
-        values
-            .iter_mut()
-            .enumerate()
-            .for_each(|(bin, value)| *value *= gain(bin));
+        values.iter_mut().enumerate().for_each(|(bin, value)| *value *= gain(bin));
         planner.plan_fft_inverse(size).process(&mut values);
         for (sample, value) in filtered[channel..].iter_mut().step_by(channels).zip(values) {
             *sample = value.re;

@@ -34,19 +34,10 @@ struct Version {
 impl Version {
     fn new(name: &str, samples: Vec<f32>) -> Self {
         let mut checksum = crc32fast::Hasher::new();
-        samples
-            .iter()
-            .for_each(|sample| checksum.update(&sample.to_le_bytes()));
-        let record = Stimulus {
-            name: name.into(),
-            checksum: checksum.finalize(),
-            ..Stimulus::default()
-        };
-        Self {
-            record,
-            samples,
-            first_frame: 0,
-        }
+        samples.iter().for_each(|sample| checksum.update(&sample.to_le_bytes()));
+        let record =
+            Stimulus { name: name.into(), checksum: checksum.finalize(), ..Stimulus::default() };
+        Self { record, samples, first_frame: 0 }
     }
 
     fn frames(&self, channels: usize) -> Range<usize> {
@@ -54,10 +45,8 @@ impl Version {
     }
 
     fn trim(&mut self, frames: &Range<usize>, channels: usize) {
-        self.samples
-            .truncate((frames.end - self.first_frame) * channels);
-        self.samples
-            .drain(..(frames.start - self.first_frame) * channels);
+        self.samples.truncate((frames.end - self.first_frame) * channels);
+        self.samples.drain(..(frames.start - self.first_frame) * channels);
         self.first_frame = frames.start;
     }
 }
@@ -72,27 +61,17 @@ pub(super) fn prepare(
     let refuse = |cause: String| Error::unusable(&sources.reference, cause);
     let (reference, start_frame) = read(&sources.reference, setup.excerpt, tell)?;
     check_reference(&reference, setup).map_err(refuse)?;
-    let (sample_rate, channels) = (
-        reference.format().sample_rate(),
-        reference.format().channels(),
-    );
+    let (sample_rate, channels) = (reference.format().sample_rate(), reference.format().channels());
 
     let mut versions = vec![Version::new(REFERENCE, reference.samples().to_vec())];
     for (source, ConditionRecord { name, .. }) in sources.conditions.iter().zip(conditions) {
         versions.push(match source {
-            &Source::Coded {
-                back_end,
-                bits_per_second,
-            } => {
+            &Source::Coded { back_end, bits_per_second } => {
                 let cannot_code = |error| {
-                    Error::Usage(format!(
-                        "{} cannot be coded as {name}: {error}",
-                        sources.name
-                    ))
+                    Error::Usage(format!("{} cannot be coded as {name}: {error}", sources.name))
                 };
-                let coded = reference
-                    .encode(&settings(back_end, bits_per_second))
-                    .map_err(cannot_code)?;
+                let coded =
+                    reference.encode(&settings(back_end, bits_per_second)).map_err(cannot_code)?;
                 let mut version = Version::new(name, Audio::decode(&coded[..])?.into_samples());
                 version.record.kbps = Some(kbps(coded.len() as u64, &reference));
                 version
@@ -109,17 +88,14 @@ pub(super) fn prepare(
 
     let whole = versions[0].frames(channels);
     let spans = versions.iter().map(|version| version.frames(channels));
-    let common = spans.fold(whole.clone(), |common, span| {
-        common.start.max(span.start)..common.end.min(span.end)
-    });
+    let common = spans
+        .fold(whole.clone(), |common, span| common.start.max(span.start)..common.end.min(span.end));
     if (common.len() as f64) < SHORTEST_SECONDS * f64::from(sample_rate) {
         return Err(refuse(format!(
             "less than {SHORTEST_SECONDS} s of this is in all of the conditions"
         )));
     }
-    versions
-        .iter_mut()
-        .for_each(|version| version.trim(&common, channels));
+    versions.iter_mut().for_each(|version| version.trim(&common, channels));
     match_levels(&mut versions, channels).map_err(refuse)?;
     if setup.kind == Kind::Mushra {
         for (name, cutoff_hz) in ANCHORS {
@@ -129,10 +105,8 @@ pub(super) fn prepare(
     }
     let gain_db = prevent_clipping(&mut versions);
 
-    let (stimuli, sounds) = versions
-        .into_iter()
-        .map(|version| (version.record, version.samples))
-        .unzip();
+    let (stimuli, sounds) =
+        versions.into_iter().map(|version| (version.record, version.samples)).unzip();
     let item = Item {
         name: sources.name.clone(),
         sample_rate,
@@ -152,9 +126,7 @@ fn read(
     tell: &mut impl FnMut(&str),
 ) -> Result<(Audio, usize), Error> {
     let mut reader = Reader::open(path)?;
-    let audio = excerpt
-        .read(&mut reader)
-        .map_err(|error| Error::unusable(path, error))?;
+    let audio = excerpt.read(&mut reader).map_err(|error| Error::unusable(path, error))?;
     reader
         .warnings()
         .iter()
@@ -167,16 +139,10 @@ fn check_reference(reference: &Audio, setup: &Setup) -> Result<(), String> {
     let samples_a_second = f64::from(format.sample_rate()) * format.channels() as f64;
     let seconds = reference.samples().len() as f64 / samples_a_second;
     // MUSHRA adds the reference, twice, and the anchors.
-    let sounds = if setup.kind == Kind::Mushra {
-        setup.conditions.len() + 4
-    } else {
-        3
-    };
+    let sounds = if setup.kind == Kind::Mushra { setup.conditions.len() + 4 } else { 3 };
     let longest = (MOST_TRIAL_BYTES / size_of::<f32>() / sounds) as f64 / samples_a_second;
     if seconds < SHORTEST_SECONDS {
-        Err(format!(
-            "a listening test needs at least {SHORTEST_SECONDS} s of audio"
-        ))
+        Err(format!("a listening test needs at least {SHORTEST_SECONDS} s of audio"))
     } else if seconds > longest {
         Err(format!(
             "a browser can hold {} s of this; pick a part with --start and --duration",
@@ -210,36 +176,19 @@ fn outside(
             ),
         ));
     }
-    let is_coded = path
-        .extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("lpw"));
-    let real_rate = path
-        .metadata()
-        .ok()
-        .filter(|_| is_coded)
-        .map(|metadata| kbps(metadata.len(), &audio));
-    let alignment = align::find(
-        reference.samples(),
-        audio.samples(),
-        channels,
-        rate,
-        start_frame,
-    );
+    let is_coded = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("lpw"));
+    let real_rate =
+        path.metadata().ok().filter(|_| is_coded).map(|metadata| kbps(metadata.len(), &audio));
+    let alignment = align::find(reference.samples(), audio.samples(), channels, rate, start_frame);
 
     let mut version = Version::new(name, audio.into_samples());
     let lead = start_frame as isize + alignment.delay_frames.unwrap_or(0);
-    version
-        .samples
-        .drain(..(lead.max(0) as usize * channels).min(version.samples.len()));
+    version.samples.drain(..(lead.max(0) as usize * channels).min(version.samples.len()));
     version.first_frame = (-lead).max(0) as usize;
     if alignment.inverted {
         amplify(&mut version.samples, -1.0);
     }
-    version.record = Stimulus {
-        kbps: real_rate,
-        alignment: Some(alignment),
-        ..version.record
-    };
+    version.record = Stimulus { kbps: real_rate, alignment: Some(alignment), ..version.record };
     Ok(version)
 }
 
@@ -249,10 +198,7 @@ fn match_levels(versions: &mut [Version], channels: usize) -> Result<(), String>
     for version in versions {
         let gain_db = 10.0 * (target / power(&version.samples, channels)).log10();
         if !gain_db.is_finite() {
-            return Err(format!(
-                "{} is silent, so levels cannot be matched",
-                version.record.name
-            ));
+            return Err(format!("{} is silent, so levels cannot be matched", version.record.name));
         }
         if gain_db.abs() > LEVEL_TOLERANCE_DB {
             amplify(&mut version.samples, 10f64.powf(gain_db / 20.0) as f32);
@@ -266,10 +212,7 @@ fn match_levels(versions: &mut [Version], channels: usize) -> Result<(), String>
 fn power(samples: &[f32], channels: usize) -> f64 {
     let frames = (samples.len() / channels) as f64;
     let variance = |channel| {
-        let values = samples[channel..]
-            .iter()
-            .step_by(channels)
-            .map(|&sample| f64::from(sample));
+        let values = samples[channel..].iter().step_by(channels).map(|&sample| f64::from(sample));
         let mean = values.clone().sum::<f64>() / frames;
         values.map(|value| (value - mean).powi(2)).sum::<f64>() / frames
     };
@@ -278,16 +221,11 @@ fn power(samples: &[f32], channels: usize) -> f64 {
 
 /// Turns all the versions down together if any passes full scale, and returns the gain in dB.
 fn prevent_clipping(versions: &mut [Version]) -> f64 {
-    let highest = versions
-        .iter()
-        .map(|version| peak(&version.samples))
-        .fold(0.0, f32::max);
+    let highest = versions.iter().map(|version| peak(&version.samples)).fold(0.0, f32::max);
     if highest <= 1.0 {
         return 0.0;
     }
-    versions
-        .iter_mut()
-        .for_each(|version| amplify(&mut version.samples, highest.recip()));
+    versions.iter_mut().for_each(|version| amplify(&mut version.samples, highest.recip()));
     rounded(-20.0 * f64::from(highest).log10())
 }
 

@@ -59,12 +59,7 @@ impl Stimuli {
             Kind::Abx | Kind::Ab => DEFAULT_CHOICE_TRIALS.div_ceil(sources.len()) as u16,
         });
         let mut stimuli = Self {
-            design: Design {
-                kind: setup.kind,
-                repeats,
-                conditions,
-                items: Vec::new(),
-            },
+            design: Design { kind: setup.kind, repeats, conditions, items: Vec::new() },
             spool: tempfile::tempfile().map_err(spool_error)?,
             spooled: Vec::new(),
         };
@@ -72,9 +67,7 @@ impl Stimuli {
             tell(&format!("Preparing {}", sources.name));
             let (item, sounds) =
                 item::prepare(setup, sources, &stimuli.design.conditions, &mut tell)?;
-            item.notes()
-                .iter()
-                .for_each(|(name, note)| tell(&format!("  {name}: {note}")));
+            item.notes().iter().for_each(|(name, note)| tell(&format!("  {name}: {note}")));
             stimuli.store(&sounds).map_err(spool_error)?;
             stimuli.design.items.push(item);
         }
@@ -82,13 +75,9 @@ impl Stimuli {
     }
 
     fn store(&mut self, sounds: &[Vec<f32>]) -> io::Result<()> {
-        self.spooled
-            .push((self.spool.stream_position()?, waveform(&sounds[0])));
+        self.spooled.push((self.spool.stream_position()?, waveform(&sounds[0])));
         for sound in sounds {
-            let bytes: Vec<u8> = sound
-                .iter()
-                .flat_map(|sample| sample.to_le_bytes())
-                .collect();
+            let bytes: Vec<u8> = sound.iter().flat_map(|sample| sample.to_le_bytes()).collect();
             self.spool.write_all(&bytes)?;
         }
         Ok(())
@@ -104,9 +93,8 @@ impl Stimuli {
             .position(|each| each.name == stimulus)
             .ok_or(io::ErrorKind::NotFound)?;
         let mut bytes = vec![0; item.frames * item.channels * size_of::<f32>()];
-        self.spool.seek(SeekFrom::Start(
-            self.spooled[index].0 + place as u64 * bytes.len() as u64,
-        ))?;
+        self.spool
+            .seek(SeekFrom::Start(self.spooled[index].0 + place as u64 * bytes.len() as u64))?;
         self.spool.read_exact(&mut bytes)?;
         Ok(bytes)
     }
@@ -122,16 +110,11 @@ impl Stimuli {
 }
 
 fn spool_error(error: io::Error) -> Error {
-    Error::System(
-        format!("keep the stimuli in {}", std::env::temp_dir().display()),
-        error,
-    )
+    Error::System(format!("keep the stimuli in {}", std::env::temp_dir().display()), error)
 }
 
 fn peak(samples: &[f32]) -> f32 {
-    samples
-        .iter()
-        .fold(0.0, |peak, sample| peak.max(sample.abs()))
+    samples.iter().fold(0.0, |peak, sample| peak.max(sample.abs()))
 }
 
 fn waveform(samples: &[f32]) -> Vec<u8> {

@@ -6,10 +6,8 @@ use crate::report::counted;
 impl Item {
     /// The name of a stimulus, or "all", beside what was done to it.
     pub(in crate::listen) fn notes(&self) -> Vec<(&str, String)> {
-        let each = self
-            .stimuli
-            .iter()
-            .map(|stimulus| (stimulus.name.as_str(), stimulus_notes(stimulus)));
+        let each =
+            self.stimuli.iter().map(|stimulus| (stimulus.name.as_str(), stimulus_notes(stimulus)));
         let notes = each.chain([("all", self.shared_notes())]);
         notes
             .filter(|(_, notes)| !notes.is_empty())
@@ -30,10 +28,7 @@ impl Item {
             ));
         }
         if self.gain_db != 0.0 {
-            notes.push(format!(
-                "turned down by {:.2} dB so that none clips",
-                -self.gain_db
-            ));
+            notes.push(format!("turned down by {:.2} dB so that none clips", -self.gain_db));
         }
         notes
     }
@@ -49,10 +44,7 @@ fn stimulus_notes(stimulus: &Stimulus) -> Vec<String> {
             Some(0) => "already aligned".into(),
             Some(delay) => {
                 let direction = if delay > 0 { "earlier" } else { "later" };
-                format!(
-                    "moved {} {direction}",
-                    counted(delay.unsigned_abs(), "sample")
-                )
+                format!("moved {} {direction}", counted(delay.unsigned_abs(), "sample"))
             }
         });
         if alignment.inverted {

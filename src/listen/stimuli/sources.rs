@@ -25,42 +25,28 @@ pub(super) fn find(setup: &Setup) -> Result<Vec<ItemSources>, Error> {
     let item = |reference: &PathBuf| {
         let name = stem(reference);
         only_file_named(&name, &references, &setup.reference)?;
-        let conditions = setup
-            .conditions
-            .iter()
-            .map(|condition| match &condition.source {
-                Source::Outside(folder) if folder.is_dir() => {
-                    only_file_named(&name, &audio_files(folder)?, folder).map(Source::Outside)
-                }
-                Source::Outside(file) if references.len() > 1 => Err(Error::unusable(
-                    file,
-                    "a test of several items needs a folder here, with one file for each item",
-                )),
-                source => Ok(source.clone()),
-            });
+        let conditions = setup.conditions.iter().map(|condition| match &condition.source {
+            Source::Outside(folder) if folder.is_dir() => {
+                only_file_named(&name, &audio_files(folder)?, folder).map(Source::Outside)
+            }
+            Source::Outside(file) if references.len() > 1 => Err(Error::unusable(
+                file,
+                "a test of several items needs a folder here, with one file for each item",
+            )),
+            source => Ok(source.clone()),
+        });
         let conditions = conditions.collect::<Result<_, _>>()?;
-        Ok(ItemSources {
-            name,
-            reference: reference.clone(),
-            conditions,
-        })
+        Ok(ItemSources { name, reference: reference.clone(), conditions })
     };
     references.iter().map(item).collect()
 }
 
 fn stem(path: &Path) -> String {
-    path.file_stem()
-        .unwrap_or(path.as_os_str())
-        .to_string_lossy()
-        .into_owned()
+    path.file_stem().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
 }
 
 fn only_file_named(name: &str, files: &[PathBuf], folder: &Path) -> Result<PathBuf, Error> {
-    match files
-        .iter()
-        .filter(|file| stem(file) == name)
-        .collect::<Vec<_>>()[..]
-    {
+    match files.iter().filter(|file| stem(file) == name).collect::<Vec<_>>()[..] {
         [file] => Ok(file.clone()),
         [] => Err(Error::unusable(
             folder,
@@ -76,9 +62,7 @@ fn only_file_named(name: &str, files: &[PathBuf], folder: &Path) -> Result<PathB
 fn audio_files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
     let is_audio = |path: &PathBuf| {
         let extension = path.extension().unwrap_or_default();
-        let known = AUDIO_EXTENSIONS
-            .iter()
-            .any(|known| extension.eq_ignore_ascii_case(known));
+        let known = AUDIO_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known));
         known && path.is_file() && !stem(path).starts_with('.')
     };
     let mut files: Vec<PathBuf> = folder

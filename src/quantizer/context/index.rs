@@ -28,12 +28,8 @@ pub(in super::super) fn code_index(
         return code_high_bits(coder, table, first_row + class, index);
     }
     let raw_bits = (class - PLAIN_CLASSES) as u32 / 4 + 1;
-    let high = code_high_bits(
-        coder,
-        table,
-        first_row + PLAIN_CLASSES + class % 4,
-        index >> raw_bits,
-    );
+    let high =
+        code_high_bits(coder, table, first_row + PLAIN_CLASSES + class % 4, index >> raw_bits);
     (high << raw_bits | coder.bits(index & ((1 << raw_bits) - 1), raw_bits)).min(MAX_INDEX)
 }
 

@@ -71,16 +71,12 @@ fn expectation_q8(prior_q8: u32, weights: &[u32; 3], below: [u32; 3]) -> u32 {
 
 impl Contexts {
     pub fn new(setup: &Setup, weights: &'static Weights) -> Self {
-        let (longest, remembered) = (
-            setup.lengths[0],
-            if setup.low_delay { 0 } else { setup.channels },
-        );
+        let (longest, remembered) =
+            (setup.lengths[0], if setup.low_delay { 0 } else { setup.channels });
         Self {
             weights,
             lengths: setup.lengths.into(),
-            histories: (0..remembered)
-                .map(|_| History::new(setup.lengths))
-                .collect(),
+            histories: (0..remembered).map(|_| History::new(setup.lengths)).collect(),
             spare: structure::flat(remembered.min(1) * longest),
             prior_q8: vec![0; longest],
             magnitudes: vec![0; REACH + longest],
@@ -94,10 +90,7 @@ impl Contexts {
     #[inline(always)]
     fn row(&self, shapes: &Shapes, band: &CodedBand) -> usize {
         let loudness = ((band.level_q8 + 640) >> 8).clamp(0, 3) as usize;
-        let past = self
-            .histories
-            .get(shapes.channel)
-            .map_or(2, |history| history.known.into());
+        let past = self.histories.get(shapes.channel).map_or(2, |history| history.known.into());
         ((past * 3 + shapes.duration_class) * 2 + shapes.channel) * 4 + loudness
     }
 
@@ -105,10 +98,7 @@ impl Contexts {
     fn weights(&self, shapes: &Shapes, band: &CodedBand) -> ([u32; 7], [u32; 3]) {
         let row = &self.weights.rows[self.row(shapes, band)];
         let weight = |index: usize| u32::from(row[index] as u8);
-        (
-            core::array::from_fn(weight),
-            core::array::from_fn(|index| weight(7 + index)),
-        )
+        (core::array::from_fn(weight), core::array::from_fn(|index| weight(7 + index)))
     }
 
     /// The last block's, the usual and the other channel's structure under a band, with padding.
@@ -116,11 +106,7 @@ impl Contexts {
     fn structures(&self, shapes: &Shapes, band: &CodedBand) -> [&[u16]; 3] {
         let (own, first) = (&self.histories[shapes.channel], &self.histories[0]);
         let padded = band.bins().start..band.bins().end + 2;
-        [
-            &own.last[padded.clone()],
-            &own.usual[shapes.length][padded.clone()],
-            &first.last[padded],
-        ]
+        [&own.last[padded.clone()], &own.usual[shapes.length][padded.clone()], &first.last[padded]]
     }
 
     /// Starts a block.
@@ -162,10 +148,7 @@ impl Contexts {
     /// Sets a band's magnitudes, for an encoder that knows or guesses them all.
     #[inline(always)]
     pub fn set_magnitudes(&mut self, band: &CodedBand, half_steps: impl Iterator<Item = u32>) {
-        for (magnitude, size) in self.magnitudes[REACH..][band.bins()]
-            .iter_mut()
-            .zip(half_steps)
-        {
+        for (magnitude, size) in self.magnitudes[REACH..][band.bins()].iter_mut().zip(half_steps) {
             *magnitude = size.min(MAX_MAGNITUDE) as u16;
         }
     }
@@ -176,10 +159,8 @@ impl Contexts {
         let (_, weights) = self.weights(shapes, band);
         let priors = &self.prior_q8[band.bins()];
         let count = priors.len();
-        let (magnitudes, classes) = (
-            &self.magnitudes[band.bins().start..][..count + REACH],
-            &mut classes[..count],
-        );
+        let (magnitudes, classes) =
+            (&self.magnitudes[band.bins().start..][..count + REACH], &mut classes[..count]);
         for bin in 0..count {
             let below = below(&magnitudes[bin..bin + REACH]);
             classes[bin] = class_in_bulk(expectation_q8(priors[bin], &weights, below)) as u8;
@@ -198,19 +179,13 @@ impl Contexts {
         let (_, weights) = self.weights(shapes, band);
         let priors = &self.prior_q8[band.bins()];
         let count = priors.len();
-        let (magnitudes, half_steps) = (
-            &mut self.magnitudes[band.bins().start..][..count + REACH],
-            &mut half_steps[..count],
-        );
+        let (magnitudes, half_steps) =
+            (&mut self.magnitudes[band.bins().start..][..count + REACH], &mut half_steps[..count]);
         let mut nearest = magnitudes[REACH - 1].into();
         for bin in 0..count {
             // Only the nearest magnitude holds up the next symbol, so it stays in a register.
             let [_, second, rest] = below(&magnitudes[bin..bin + REACH]);
-            let size = read(class(expectation_q8(
-                priors[bin],
-                &weights,
-                [nearest, second, rest],
-            )));
+            let size = read(class(expectation_q8(priors[bin], &weights, [nearest, second, rest])));
             half_steps[bin] = size as i32;
             nearest = size.min(MAX_MAGNITUDE);
             magnitudes[bin + REACH] = nearest as u16;
@@ -244,11 +219,8 @@ impl Contexts {
             for (offset, bin) in band.bins().enumerate().step_by(3) {
                 let mut features = [0; 10];
                 features[0] = level_q8;
-                for (index, structure) in structures
-                    .iter()
-                    .flatten()
-                    .enumerate()
-                    .take(2 + shapes.channel)
+                for (index, structure) in
+                    structures.iter().flatten().enumerate().take(2 + shapes.channel)
                 {
                     let scaled = |structure: u16| (i32::from(structure) * level_q8) >> 6;
                     features[1 + 2 * index] = scaled(structure[offset + 1]);
@@ -257,8 +229,7 @@ impl Contexts {
                 let below = below(&self.magnitudes[bin..bin + REACH]);
                 features[7..].copy_from_slice(&below.map(|sum| (sum << 8) as i32));
                 let target = i32::from(self.magnitudes[bin + REACH]) << 8;
-                self.weights
-                    .observe(self.row(shapes, band), || (features, target));
+                self.weights.observe(self.row(shapes, band), || (features, target));
             }
         }
     }
@@ -267,12 +238,7 @@ impl Contexts {
 /// The magnitude one below, that two below, and the sum of the rest.
 #[inline(always)]
 fn below(window: &[u16]) -> [u32; 3] {
-    [
-        window[5],
-        window[4],
-        window[3] + window[2] + window[1] + window[0],
-    ]
-    .map(u32::from)
+    [window[5], window[4], window[3] + window[2] + window[1] + window[0]].map(u32::from)
 }
 
 #[cfg(test)]
@@ -284,9 +250,6 @@ mod tests {
         for expected_q8 in (0..5000).chain((5000..(1 << 24) - 8).step_by(97)) {
             assert_eq!(class(expected_q8), class_in_bulk(expected_q8));
         }
-        assert_eq!(
-            [class(0), class(2039), class(2040)],
-            [0, PLAIN_CLASSES - 1, PLAIN_CLASSES]
-        );
+        assert_eq!([class(0), class(2039), class(2040)], [0, PLAIN_CLASSES - 1, PLAIN_CLASSES]);
     }
 }

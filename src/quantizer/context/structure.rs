@@ -52,11 +52,7 @@ impl History {
         while self.last_len != len {
             let (from, to) = (&self.last[1..=self.last_len], &mut spare[1..]);
             if self.last_len < len {
-                to.as_chunks_mut()
-                    .0
-                    .iter_mut()
-                    .zip(from)
-                    .for_each(|(pair, &bin)| *pair = [bin; 2]);
+                to.as_chunks_mut().0.iter_mut().zip(from).for_each(|(pair, &bin)| *pair = [bin; 2]);
                 self.last_len *= 2;
             } else {
                 to.iter_mut()
@@ -87,10 +83,8 @@ impl History {
     ) {
         let level_q8 = level_q8 + DAMPING_Q8;
         let reciprocal_q26 = (1 << 26) / level_q8;
-        let (lasts, usuals) = (
-            &mut self.last[1..][band.bins()],
-            &mut self.usual[length][1..][band.bins()],
-        );
+        let (lasts, usuals) =
+            (&mut self.last[1..][band.bins()], &mut self.usual[length][1..][band.bins()]);
         for ((last, usual), &magnitude) in lasts.iter_mut().zip(usuals).zip(magnitudes) {
             let size_q8 = ((u32::from(magnitude) << 8) + DAMPING_Q8).min(MAX_PEAK * level_q8);
             *last = ((size_q8 * reciprocal_q26) >> 20) as u16;

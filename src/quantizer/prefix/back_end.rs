@@ -51,11 +51,7 @@ pub(in crate::quantizer) fn build(
     quantizer: Quantizer,
     code: &'static impl RunCode,
 ) -> Box<dyn ShapeCoder> {
-    Box::new(PrefixCoded {
-        quantizer,
-        code,
-        frame: Frame::new(setup.lengths[0]),
-    })
+    Box::new(PrefixCoded { quantizer, code, frame: Frame::new(setup.lengths[0]) })
 }
 
 /// Each coded bin and its scale.
@@ -78,11 +74,7 @@ impl<C: RunCode> ShapeCoder for PrefixCoded<C> {
                 let steps = values[bin];
                 values[bin] = from_whole_steps(steps);
                 scale.write_low_bits(steps.unsigned_abs(), sink)?;
-                if steps == 0 {
-                    Ok(())
-                } else {
-                    sink.put(1, u32::from(steps < 0))
-                }
+                if steps == 0 { Ok(()) } else { sink.put(1, u32::from(steps < 0)) }
             })
         });
     }
@@ -95,8 +87,7 @@ impl<C: RunCode> ShapeCoder for PrefixCoded<C> {
     ) -> Result<(), Corrupt> {
         read_raw(reader, |source: &mut Source| -> Result<(), CodeError> {
             let highs =
-                self.frame
-                    .read(self.code, bins(shapes).map(|(_, scale)| scale.row), source)?;
+                self.frame.read(self.code, bins(shapes).map(|(_, scale)| scale.row), source)?;
             for ((bin, scale), &high) in bins(shapes).zip(highs) {
                 let magnitude = scale.read_low_bits(high, source)?;
                 let is_negative = magnitude != 0 && source.take_flag()?;

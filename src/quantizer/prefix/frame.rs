@@ -35,14 +35,8 @@ impl<const SYMBOLS: usize, const ROWS: usize> RunCode for CodeTable<SYMBOLS, ROW
 
     fn read(&self, row: usize, source: &mut Source, rest: &mut [i32]) -> Result<usize, CodeError> {
         let symbol = self.rows[row].read(source)?;
-        let excess = if symbol == SYMBOLS - 1 {
-            take_exp_golomb(source)?
-        } else {
-            0
-        };
-        rest[0] = (symbol as i32)
-            .checked_add_unsigned(excess)
-            .ok_or(CodeError::InvalidCode)?;
+        let excess = if symbol == SYMBOLS - 1 { take_exp_golomb(source)? } else { 0 };
+        rest[0] = (symbol as i32).checked_add_unsigned(excess).ok_or(CodeError::InvalidCode)?;
         Ok(1)
     }
 }
@@ -98,10 +92,7 @@ pub(in crate::quantizer) struct Frame {
 impl Frame {
     /// No frame may be longer than `capacity`, or it would allocate.
     pub fn new(capacity: usize) -> Self {
-        Self {
-            numbers: Vec::with_capacity(capacity),
-            rows: Vec::with_capacity(capacity),
-        }
+        Self { numbers: Vec::with_capacity(capacity), rows: Vec::with_capacity(capacity) }
     }
 
     fn fill(&mut self, entries: impl Iterator<Item = (usize, i32)>) {

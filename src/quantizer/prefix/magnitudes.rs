@@ -28,10 +28,7 @@ impl Scale {
         let half_octaves = (((level_q8 - SECOND_ROW_Q8) >> 7) + 1).max(0) as usize;
         let half_octaves = half_octaves.min(ROWS - 1 + 2 * MAX_RAW_BITS);
         let raw_bits = half_octaves.saturating_sub(ROWS - 2) / 2;
-        Self {
-            row: half_octaves - 2 * raw_bits,
-            raw_bits: raw_bits as u32,
-        }
+        Self { row: half_octaves - 2 * raw_bits, raw_bits: raw_bits as u32 }
     }
 
     /// A frame's entry for a magnitude.

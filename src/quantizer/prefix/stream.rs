@@ -43,8 +43,7 @@ impl io::Write for Outgoing<'_, '_> {
 impl io::Read for Incoming<'_, '_> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         for byte in bytes.iter_mut() {
-            self.reader
-                .bits(0, core::mem::replace(&mut self.held_bits, 8));
+            self.reader.bits(0, core::mem::replace(&mut self.held_bits, 8));
             *byte = (self.reader.peek(8) as u8).reverse_bits();
         }
         Ok(bytes.len())
@@ -58,11 +57,7 @@ pub(in crate::quantizer) fn write_raw(
 ) {
     let mut sink = Sink::new(Outgoing { writer, held: None });
     let written = work(&mut sink);
-    debug_assert_eq!(
-        written,
-        Ok(()),
-        "the codes reach every value that a quantizer gives"
-    );
+    debug_assert_eq!(written, Ok(()), "the codes reach every value that a quantizer gives");
     let mut padding = 0;
     while !sink.byte_aligned() && sink.write_bit(false).is_ok() {
         padding += 1;
@@ -77,10 +72,7 @@ pub(in crate::quantizer) fn read_raw(
     reader: &mut PacketReader,
     work: impl FnOnce(&mut Source) -> Result<(), CodeError>,
 ) -> Result<(), Corrupt> {
-    let mut source = Source::new(Incoming {
-        reader,
-        held_bits: 0,
-    });
+    let mut source = Source::new(Incoming { reader, held_bits: 0 });
     work(&mut source)?;
     let mut unused = 0;
     while !source.byte_aligned() && source.read_bit().is_ok() {

@@ -40,12 +40,7 @@ macro_rules! trained_codes {
     ($name:literal) => {
         $crate::quantizer::prefix::CodeTable::new(
             $name,
-            include_bytes!(concat!(
-                env!("CARGO_MANIFEST_DIR"),
-                "/assets/huffman/",
-                $name,
-                ".bin"
-            )),
+            include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/huffman/", $name, ".bin")),
         )
     };
 }

@@ -33,10 +33,6 @@ pub(super) fn count<const SYMBOLS: usize, const ROWS: usize>(
         Ok(Code::<SYMBOLS>::train(counts)?.lengths().to_vec())
     };
     let mut tallies = TALLIES.lock().unwrap_or_else(PoisonError::into_inner);
-    let empty = || Tally {
-        alphabet: SYMBOLS,
-        counts: vec![0; SYMBOLS * ROWS],
-        train,
-    };
+    let empty = || Tally { alphabet: SYMBOLS, counts: vec![0; SYMBOLS * ROWS], train };
     tallies.entry(name).or_insert_with(empty).counts[row * SYMBOLS + symbol] += 1;
 }

@@ -104,11 +104,7 @@ impl Allocation {
 
     #[inline(always)]
     pub fn first_neighbourhood(&self) -> Neighbourhood {
-        if self.vectors == 1 {
-            Neighbourhood::Alone
-        } else {
-            Neighbourhood::First
-        }
+        if self.vectors == 1 { Neighbourhood::Alone } else { Neighbourhood::First }
     }
 
     /// The neighbourhood that follows a vector with this multiple of the spacing.

@@ -38,9 +38,7 @@ fn quantize_vector<E: Enumeration>(
     scratch: &mut [i32],
 ) -> u32 {
     let limit_q8 = allocation.limit_q8();
-    vector
-        .iter_mut()
-        .for_each(|value| *value = (*value).clamp(-limit_q8, limit_q8));
+    vector.iter_mut().for_each(|value| *value = (*value).clamp(-limit_q8, limit_q8));
     let multiple = allocation.multiple_for(vector);
     E::search(
         vector,
@@ -65,24 +63,16 @@ fn code_block<E: Enumeration, C: Coder>(
         let values = &mut values[band.bins()];
         for bins in allocation.vectors() {
             let vector = &mut values[bins];
-            let multiple = if C::WRITES {
-                quantize_vector::<E>(&allocation, vector, scratch)
-            } else {
-                0
-            };
+            let multiple =
+                if C::WRITES { quantize_vector::<E>(&allocation, vector, scratch) } else { 0 };
             let high = multiple >> allocation.raw_bits;
-            let mut coded = coder.symbol(
-                E::counts(),
-                allocation.row(neighbourhood),
-                high.min(ESCAPE) as usize,
-            ) as u32;
+            let mut coded =
+                coder.symbol(E::counts(), allocation.row(neighbourhood), high.min(ESCAPE) as usize)
+                    as u32;
             if coded == ESCAPE {
                 coded += coder.exp_golomb(high.saturating_sub(ESCAPE));
             }
-            let low = coder.bits(
-                multiple - (high << allocation.raw_bits),
-                allocation.raw_bits,
-            );
+            let low = coder.bits(multiple - (high << allocation.raw_bits), allocation.raw_bits);
             let multiple = u64::from(coded) << allocation.raw_bits | u64::from(low);
             let count = multiple * u64::from(allocation.spacing);
             if count > u64::from(MAX_PULSES) {
@@ -91,9 +81,7 @@ fn code_block<E: Enumeration, C: Coder>(
             code_vector::<E, C>(coder, count as u32, vector)?;
             neighbourhood = allocation.neighbourhood_after(multiple as u32);
         }
-        values
-            .iter_mut()
-            .for_each(|value| *value = from_whole_steps(*value));
+        values.iter_mut().for_each(|value| *value = from_whole_steps(*value));
     }
     Ok(())
 }

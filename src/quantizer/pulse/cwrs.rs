@@ -69,9 +69,7 @@ impl<const SHORT: usize, const LONG: usize> Table<SHORT, LONG> {
         if pulses == 0 {
             return Ok(1);
         }
-        let size = self
-            .at(length, pulses as usize)
-            .checked_add(self.at(length, one_more));
+        let size = self.at(length, pulses as usize).checked_add(self.at(length, one_more));
         size.ok_or(CodeError::TooLarge)
     }
 
@@ -117,10 +115,7 @@ pub struct Column<'a> {
 impl<'a> Column<'a> {
     /// Borrows one word of memory for each entry of the longest vector.
     pub fn new(memory: &'a mut [u64]) -> Self {
-        Self {
-            positives: memory,
-            pulses: 0,
-        }
+        Self { positives: memory, pulses: 0 }
     }
 
     /// V(`length`, `pulses`): how many vectors the codebook holds.
@@ -128,10 +123,7 @@ impl<'a> Column<'a> {
     /// # Errors
     /// [`CodeError::TooLarge`] for a codebook that this column does not serve.
     pub fn size(&mut self, length: usize, pulses: u32) -> Result<u64, CodeError> {
-        let column = self
-            .positives
-            .get_mut(..length)
-            .ok_or(CodeError::TooLarge)?;
+        let column = self.positives.get_mut(..length).ok_or(CodeError::TooLarge)?;
         self.pulses = pulses;
         if pulses == 0 {
             return Ok(1);
@@ -140,9 +132,7 @@ impl<'a> Column<'a> {
         for _ in 1..pulses {
             let (mut shorter, mut shorter_before) = (1u64, 1);
             for count in column.iter_mut().skip(1) {
-                shorter = shorter
-                    .saturating_add(shorter_before)
-                    .saturating_add(*count);
+                shorter = shorter.saturating_add(shorter_before).saturating_add(*count);
                 shorter_before = core::mem::replace(count, shorter);
             }
             if shorter == u64::MAX {
@@ -150,10 +140,7 @@ impl<'a> Column<'a> {
             }
         }
         let add_both_signs = |sum: u64, &count| sum.checked_add(count)?.checked_add(count);
-        column
-            .iter()
-            .try_fold(0, add_both_signs)
-            .ok_or(CodeError::TooLarge)
+        column.iter().try_fold(0, add_both_signs).ok_or(CodeError::TooLarge)
     }
 
     /// A vector's place in the codebook of its own length and pulse count.

@@ -42,12 +42,8 @@ pub(in crate::quantizer) struct Cwrs;
 static TABLE: Table<17, 128> = Table::new();
 
 impl Enumeration for Cwrs {
-    const REACH: Reach = Reach {
-        log2_pulses_q8: 896,
-        min_length: 12,
-        max_length: 48,
-        log2_spacing_q8: -112,
-    };
+    const REACH: Reach =
+        Reach { log2_pulses_q8: 896, min_length: 12, max_length: 48, log2_spacing_q8: -112 };
     type Codebook = u64;
 
     #[inline(always)]
@@ -132,11 +128,7 @@ impl Enumeration for Fpc {
         _: u32,
         vector: &mut [i32],
     ) -> Result<(), Corrupt> {
-        let given = if C::WRITES {
-            codebook.index(vector)?
-        } else {
-            Index::default()
-        };
+        let given = if C::WRITES { codebook.index(vector)? } else { Index::default() };
         let mut low_bits = codebook.size().bit_length().saturating_sub(Self::TOP_BITS);
         let top = |index: &Index| index.field(low_bits, Self::TOP_BITS);
         let tops = top(codebook.size()) + u64::from(low_bits > 0);
@@ -146,9 +138,7 @@ impl Enumeration for Fpc {
             let count = low_bits.min(32);
             low_bits -= count;
             coded.add_shifted(
-                coder
-                    .bits(given.field(low_bits, count) as u32, count)
-                    .into(),
+                coder.bits(given.field(low_bits, count) as u32, count).into(),
                 low_bits,
             );
         }
@@ -186,11 +176,7 @@ fn code_halves<E: Enumeration, C: Coder>(
 ) -> Result<(), Corrupt> {
     if let [entry] = vector {
         let is_negative = coder.bits(u32::from(*entry < 0), 1) == 1;
-        *entry = if is_negative {
-            -(pulses as i32)
-        } else {
-            pulses as i32
-        };
+        *entry = if is_negative { -(pulses as i32) } else { pulses as i32 };
         return Ok(());
     }
     let row = usize::from(vector.len() > 2) + usize::from(vector.len() > 8);

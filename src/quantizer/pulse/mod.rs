@@ -11,9 +11,6 @@ pub mod search;
 
 /// The sum of the magnitudes, saturated.
 fn pulse_count(vector: &[i32]) -> u32 {
-    let sum: u64 = vector
-        .iter()
-        .map(|entry| u64::from(entry.unsigned_abs()))
-        .sum();
+    let sum: u64 = vector.iter().map(|entry| u64::from(entry.unsigned_abs())).sum();
     u32::try_from(sum).unwrap_or(u32::MAX)
 }

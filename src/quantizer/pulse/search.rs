@@ -44,11 +44,7 @@ pub fn nearest(target_q8: &[i32], pulses: u32, vector: &mut [i32]) -> Result<(),
     check(target_q8, pulses, vector)?;
     // Once every entry has a pulse, more go round evenly: set whole rounds aside, so that the
     // offset stays small whatever the count.
-    let largest = target_q8
-        .iter()
-        .map(|&value| magnitude(value))
-        .max()
-        .unwrap_or(0);
+    let largest = target_q8.iter().map(|&value| magnitude(value)).max().unwrap_or(0);
     let ceiling = target_q8.len() as u32 * (largest as u32 / PULSE_Q8 as u32 + 1);
     let rounds = pulses.saturating_sub(ceiling) / target_q8.len().max(1) as u32;
     let pulses = pulses - rounds * target_q8.len() as u32;
@@ -75,25 +71,15 @@ pub(super) fn mend(target_q8: &[i32], placed: u32, pulses: u32, vector: &mut [i3
     let residual = |(&value, &entry): (&i32, &i32)| magnitude(value) - entry * PULSE_Q8;
     for _ in placed..pulses {
         let most = target_q8.iter().zip(&*vector).map(residual).max();
-        let position = target_q8
-            .iter()
-            .zip(&*vector)
-            .position(|pair| Some(residual(pair)) == most);
+        let position = target_q8.iter().zip(&*vector).position(|pair| Some(residual(pair)) == most);
         vector[position.unwrap_or(0)] += 1;
     }
     let spare = |pair: (&i32, &i32)| {
-        if *pair.1 > 0 {
-            residual(pair)
-        } else {
-            i32::MAX
-        }
+        if *pair.1 > 0 { residual(pair) } else { i32::MAX }
     };
     for _ in pulses..placed {
         let least = target_q8.iter().zip(&*vector).map(spare).min();
-        let position = target_q8
-            .iter()
-            .zip(&*vector)
-            .rposition(|pair| Some(spare(pair)) == least);
+        let position = target_q8.iter().zip(&*vector).rposition(|pair| Some(spare(pair)) == least);
         vector[position.unwrap_or(0)] -= 1;
     }
 }
@@ -133,10 +119,7 @@ pub fn global_gain(target: &[i32], pulses: u32, vector: &mut [i32]) -> Result<()
     let total: u64 = target.iter().map(|&value| magnitude(value) as u64).sum();
     if total == 0 {
         vector.fill(0);
-        vector
-            .iter_mut()
-            .take(1)
-            .for_each(|first| *first = pulses as i32);
+        vector.iter_mut().take(1).for_each(|first| *first = pulses as i32);
         return Ok(());
     }
 
@@ -154,11 +137,7 @@ pub fn global_gain(target: &[i32], pulses: u32, vector: &mut [i32]) -> Result<()
         if placed.abs_diff(wanted) <= SMALL_MISS || gain_q32 == low_q32 {
             break placed;
         }
-        *(if placed < wanted {
-            &mut low_q32
-        } else {
-            &mut high_q32
-        }) = gain_q32;
+        *(if placed < wanted { &mut low_q32 } else { &mut high_q32 }) = gain_q32;
     };
 
     // Compares |target| / (2·entry + `half`) at two positions, the lower one counting as larger.

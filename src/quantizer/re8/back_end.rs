@@ -104,15 +104,11 @@ impl<E: Extension> BlockCode for Plain<E> {
     }
 
     fn write(&mut self, vectors: &[Vector], sink: &mut Sink) -> Result<(), CodeError> {
-        vectors
-            .iter()
-            .try_for_each(|vector| E::write(&vector.point, sink))
+        vectors.iter().try_for_each(|vector| E::write(&vector.point, sink))
     }
 
     fn read(&mut self, source: &mut Source, vectors: &mut [Vector]) -> Result<(), CodeError> {
-        vectors
-            .iter_mut()
-            .try_for_each(|vector| E::read(source).map(|point| vector.point = point))
+        vectors.iter_mut().try_for_each(|vector| E::read(source).map(|point| vector.point = point))
     }
 }
 
@@ -123,10 +119,7 @@ struct Lattice<C> {
 
 pub(in crate::quantizer) fn build<C: BlockCode>(setup: &Setup) -> Box<dyn ShapeCoder> {
     let vectors = setup.lengths[0] / 8;
-    Box::new(Lattice {
-        code: C::new(vectors),
-        vectors: Vec::with_capacity(vectors),
-    })
+    Box::new(Lattice { code: C::new(vectors), vectors: Vec::with_capacity(vectors) })
 }
 
 impl Vector {
@@ -136,9 +129,8 @@ impl Vector {
 
     fn reconstruct(&self, values: &mut [i32]) {
         for (at, coordinate) in self.point.iter().enumerate() {
-            values[self.bin(at)] = coordinate
-                .saturating_mul(UNIT_Q8)
-                .clamp(-MAX_STEPS_Q8, MAX_STEPS_Q8);
+            values[self.bin(at)] =
+                coordinate.saturating_mul(UNIT_Q8).clamp(-MAX_STEPS_Q8, MAX_STEPS_Q8);
         }
     }
 }
@@ -171,9 +163,7 @@ fn search<E: Extension>(steps_q8: Point) -> Point {
         return nearest(&target_q8, 8);
     }
     let error_q16 = |point: &Point| -> i64 {
-        (0..8)
-            .map(|at| i64::from(target_q8[at] - (point[at] << 8)).pow(2))
-            .sum()
+        (0..8).map(|at| i64::from(target_q8[at] - (point[at] << 8)).pow(2)).sum()
     };
     let cost_of_bits = |bits: u32| i64::from(bits) * i64::from(ERROR_PER_BIT_Q8 << 8);
     let mut best = [0; 8];
@@ -205,10 +195,7 @@ fn write_leftover(values: &mut [i32], scale: Scale, sink: &mut Sink) -> Result<(
         if any {
             put_exp_golomb(sink, scale.entry(magnitude).1 as u32)?;
             scale.write_low_bits(magnitude, sink)?;
-            sink.put(
-                u32::from(magnitude != 0),
-                u32::from(magnitude != 0 && *value < 0),
-            )?;
+            sink.put(u32::from(magnitude != 0), u32::from(magnitude != 0 && *value < 0))?;
         }
         *value = from_whole_steps(with_sign_of(*value, magnitude as i32));
     }
@@ -255,9 +242,7 @@ impl<C: BlockCode> ShapeCoder for Lattice<C> {
                 read_leftover(source, scale, &mut values[start..][..4])
             })
         })?;
-        self.vectors
-            .iter()
-            .for_each(|vector| vector.reconstruct(values));
+        self.vectors.iter().for_each(|vector| vector.reconstruct(values));
         Ok(())
     }
 }
@@ -279,10 +264,8 @@ mod tests {
     fn the_search_counts_the_bits_that_are_written() {
         let random = &mut Random::new(1);
         for round in 0..5000 {
-            let point = nearest(
-                &core::array::from_fn(|_| random.next() as i32 >> (15 + round % 10)),
-                8,
-            );
+            let point =
+                nearest(&core::array::from_fn(|_| random.next() as i32 >> (15 + round % 10)), 8);
             count_and_write::<Ste>(&point);
             count_and_write::<Voronoi>(&point);
         }

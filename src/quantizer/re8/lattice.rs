@@ -10,13 +10,8 @@ pub const MAX_COORDINATE: i32 = 1 << 24;
 
 /// Whether a point is in RE8: its coordinates share one parity and add up to a multiple of 4.
 pub fn contains(point: &Point) -> bool {
-    let sum = point
-        .iter()
-        .fold(0i32, |sum, &coordinate| sum.wrapping_add(coordinate));
-    sum & 3 == 0
-        && point
-            .iter()
-            .all(|coordinate| (coordinate ^ point[0]) & 1 == 0)
+    let sum = point.iter().fold(0i32, |sum, &coordinate| sum.wrapping_add(coordinate));
+    sum & 3 == 0 && point.iter().all(|coordinate| (coordinate ^ point[0]) & 1 == 0)
 }
 
 /// The point of RE8 that is nearest to `target` / 2^`fraction_bits`.
@@ -47,13 +42,8 @@ pub(super) fn nearest_of_parity(target: &Point, fraction_bits: u32, parity: i32)
 
     // Rounding the other way where it matters least mends the sum. That is needed half the time,
     // so it is done without a branch: `step` is 2 or 0. The keys' low bits favour the first.
-    let step = point
-        .iter()
-        .fold(0i32, |sum, &coordinate| sum.wrapping_add(coordinate))
-        & 2;
-    let key = (0..8)
-        .map(|at| errors[at].abs() << 3 | (7 - at as i32))
-        .fold(0, i32::max);
+    let step = point.iter().fold(0i32, |sum, &coordinate| sum.wrapping_add(coordinate)) & 2;
+    let key = (0..8).map(|at| errors[at].abs() << 3 | (7 - at as i32)).fold(0, i32::max);
     let (worst, error) = (7 - (key & 7) as usize, i64::from(key >> 3));
     point[worst] += if errors[worst] >= 0 { step } else { -step };
     let moved = i64::from(step << fraction_bits);
@@ -72,7 +62,5 @@ pub(super) fn check(point: &Point) -> Result<(), CodeError> {
 }
 
 pub(super) fn largest_magnitude(point: &Point) -> u32 {
-    point.iter().fold(0, |largest, coordinate| {
-        largest.max(coordinate.unsigned_abs())
-    })
+    point.iter().fold(0, |largest, coordinate| largest.max(coordinate.unsigned_abs()))
 }

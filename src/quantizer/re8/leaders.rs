@@ -21,12 +21,7 @@ impl Census {
         let (mut counts, mut at) = ((point[0] as u64) << 63, 0);
         while at < 8 {
             let class = point[at].unsigned_abs() / 2;
-            counts += 1
-                << (4 * if class < Self::LAST_CLASS {
-                    class
-                } else {
-                    Self::LAST_CLASS
-                });
+            counts += 1 << (4 * if class < Self::LAST_CLASS { class } else { Self::LAST_CLASS });
             at += 1;
         }
         Self(counts)
@@ -35,10 +30,7 @@ impl Census {
     /// Completes a leader's largest magnitudes with ones if they are odd, and zeros if not.
     pub const fn padded(largest: &[i32]) -> Self {
         let mut magnitudes = [largest[0] & 1; 8];
-        magnitudes
-            .split_at_mut(largest.len())
-            .0
-            .copy_from_slice(largest);
+        magnitudes.split_at_mut(largest.len()).0.copy_from_slice(largest);
         Self::of(&magnitudes)
     }
 
@@ -57,10 +49,7 @@ impl Census {
 
     /// The leader that has this census, if the codebook holds it.
     pub fn find_in(self, codebook: &[Leader]) -> Option<Leader> {
-        codebook
-            .iter()
-            .find(|leader| leader.census == self)
-            .copied()
+        codebook.iter().find(|leader| leader.census == self).copied()
     }
 }
 
@@ -76,37 +65,21 @@ pub(super) struct Leader {
 
 /// Counts each leader's points, and gives them consecutive indices.
 pub(super) const fn leaders<const COUNT: usize>(list: [&[i32]; COUNT]) -> [Leader; COUNT] {
-    let mut leaders = [Leader {
-        census: Census(0),
-        offset: 0,
-        arrangements: 0,
-        sign_bits: 0,
-    }; COUNT];
+    let mut leaders =
+        [Leader { census: Census(0), offset: 0, arrangements: 0, sign_bits: 0 }; COUNT];
     let (mut at, mut offset) = (0, 0);
     while at < COUNT {
         let census = Census::padded(list[at]);
         let magnitudes = census.magnitudes();
         let (mut arrangements, mut run, mut position) = (1, 1, 1);
         while position < 8 {
-            run = if magnitudes[position] == magnitudes[position - 1] {
-                run + 1
-            } else {
-                1
-            };
+            run = if magnitudes[position] == magnitudes[position - 1] { run + 1 } else { 1 };
             position += 1;
             arrangements = arrangements * position / run;
         }
-        let sign_bits = if magnitudes[0] & 1 == 1 {
-            7
-        } else {
-            list[at].len() as u8
-        };
-        leaders[at] = Leader {
-            census,
-            offset: offset as u16,
-            arrangements: arrangements as u16,
-            sign_bits,
-        };
+        let sign_bits = if magnitudes[0] & 1 == 1 { 7 } else { list[at].len() as u8 };
+        leaders[at] =
+            Leader { census, offset: offset as u16, arrangements: arrangements as u16, sign_bits };
         offset += (arrangements as u32) << sign_bits;
         at += 1;
     }
@@ -133,22 +106,16 @@ impl Leader {
             rank += arrangements * larger / rest.len() as u32;
             arrangements = arrangements * equal / rest.len() as u32;
         }
-        let signed = point
-            .iter()
-            .filter(|&&coordinate| coordinate != 0)
-            .take(self.sign_bits.into());
-        let within = signed.fold(rank, |index, &coordinate| {
-            2 * index + u32::from(coordinate < 0)
-        });
+        let signed =
+            point.iter().filter(|&&coordinate| coordinate != 0).take(self.sign_bits.into());
+        let within = signed.fold(rank, |index, &coordinate| 2 * index + u32::from(coordinate < 0));
         u32::from(self.offset) + within
     }
 }
 
 /// The point that has this index in the codebook.
 pub(super) fn point_in(codebook: &[Leader], index: u32) -> Result<Point, CodeError> {
-    let leader = codebook
-        .iter()
-        .rfind(|leader| u32::from(leader.offset) <= index);
+    let leader = codebook.iter().rfind(|leader| u32::from(leader.offset) <= index);
     let leader = leader.ok_or(CodeError::InvalidCode)?;
     let within = index - u32::from(leader.offset);
     let (mut rank, mut arrangements) = (within >> leader.sign_bits, u32::from(leader.arrangements));

@@ -22,11 +22,7 @@ fn row(vector: &Vector) -> usize {
 /// Orders the numbers from 0 up by their distance from an expected one, the larger first.
 fn rank(number: u32, expected: u32) -> i32 {
     let distance = number.abs_diff(expected);
-    (if distance > expected {
-        number
-    } else {
-        2 * distance - u32::from(number > expected)
-    }) as i32
+    (if distance > expected { number } else { 2 * distance - u32::from(number > expected) }) as i32
 }
 
 fn number_at(rank: i32, expected: u32) -> u32 {
@@ -58,10 +54,7 @@ impl BlockCode for PackedVoronoi {
     type Extension = Voronoi;
 
     fn new(vectors: usize) -> Self {
-        Self {
-            classes: Frame::new(vectors),
-            codes: Vec::with_capacity(vectors),
-        }
+        Self { classes: Frame::new(vectors), codes: Vec::with_capacity(vectors) }
     }
 
     fn write(&mut self, vectors: &[Vector], sink: &mut Sink) -> Result<(), CodeError> {
@@ -71,20 +64,12 @@ impl BlockCode for PackedVoronoi {
         }
         let entry =
             |(vector, code): (_, &Code)| (row(vector), rank(code.class, expected_class(vector)));
-        self.classes.write(
-            &VORONOI_CLASSES,
-            vectors.iter().zip(&self.codes).map(entry),
-            sink,
-        )?;
-        self.codes
-            .iter()
-            .try_for_each(|code| code.write_indices(sink))
+        self.classes.write(&VORONOI_CLASSES, vectors.iter().zip(&self.codes).map(entry), sink)?;
+        self.codes.iter().try_for_each(|code| code.write_indices(sink))
     }
 
     fn read(&mut self, source: &mut Source, vectors: &mut [Vector]) -> Result<(), CodeError> {
-        let ranks = self
-            .classes
-            .read(&VORONOI_CLASSES, vectors.iter().map(row), source)?;
+        let ranks = self.classes.read(&VORONOI_CLASSES, vectors.iter().map(row), source)?;
         for (vector, &rank) in vectors.iter_mut().zip(ranks) {
             vector.point = voronoi::read_indices(number_at(rank, expected_class(vector)), source)?;
         }
@@ -105,15 +90,8 @@ static STE_QUOTIENTS: Vsvec<{ magnitudes::ROWS }> = Vsvec {
 };
 
 /// Each kind's base subset and whether it is extended, from the smallest points to the largest.
-const KINDS: [(u32, bool); 7] = [
-    (0, false),
-    (1, false),
-    (2, false),
-    (3, false),
-    (3, true),
-    (2, true),
-    (1, true),
-];
+const KINDS: [(u32, bool); 7] =
+    [(0, false), (1, false), (2, false), (3, false), (3, true), (2, true), (1, true)];
 
 /// A frame of the kinds, ranked like Voronoi classes; the base indices and flags; a frame of the
 /// extended points' quotients; and those quotients' low bits.
@@ -138,10 +116,7 @@ fn quotients<'a>(
 ) -> impl Iterator<Item = (u32, Scale)> + 'a {
     vectors.iter().zip(splits).flat_map(|(vector, split)| {
         let scale = quotient_scale(vector);
-        let quotients = split
-            .extension
-            .iter()
-            .flat_map(|extension| extension.quotients);
+        let quotients = split.extension.iter().flat_map(|extension| extension.quotients);
         quotients.map(move |quotient| (quotient as u32, scale))
     })
 }
@@ -150,10 +125,7 @@ impl BlockCode for PackedSte {
     type Extension = Ste;
 
     fn new(vectors: usize) -> Self {
-        Self {
-            frame: Frame::new(8 * vectors),
-            splits: Vec::with_capacity(vectors),
-        }
+        Self { frame: Frame::new(8 * vectors), splits: Vec::with_capacity(vectors) }
     }
 
     fn write(&mut self, vectors: &[Vector], sink: &mut Sink) -> Result<(), CodeError> {
@@ -165,21 +137,12 @@ impl BlockCode for PackedSte {
             let kind = KINDS
                 .iter()
                 .position(|&kind| kind == (split.base.subset, split.extension.is_some()));
-            (
-                row(vector),
-                rank(kind.unwrap_or(0) as u32, expected_kind(vector)),
-            )
+            (row(vector), rank(kind.unwrap_or(0) as u32, expected_kind(vector)))
         };
-        self.frame.write(
-            &STE_KINDS,
-            vectors.iter().zip(&self.splits).map(entry),
-            sink,
-        )?;
+        self.frame.write(&STE_KINDS, vectors.iter().zip(&self.splits).map(entry), sink)?;
         for split in &self.splits {
             split.base.write_index(sink)?;
-            split
-                .extension
-                .map_or(Ok(()), |extension| extension.write_flags(&split.base, sink))?;
+            split.extension.map_or(Ok(()), |extension| extension.write_flags(&split.base, sink))?;
         }
         let entries =
             quotients(vectors, &self.splits).map(|(quotient, scale)| scale.entry(quotient));
@@ -190,9 +153,7 @@ impl BlockCode for PackedSte {
 
     fn read(&mut self, source: &mut Source, vectors: &mut [Vector]) -> Result<(), CodeError> {
         self.splits.clear();
-        let ranks = self
-            .frame
-            .read(&STE_KINDS, vectors.iter().map(row), source)?;
+        let ranks = self.frame.read(&STE_KINDS, vectors.iter().map(row), source)?;
         for (vector, &rank) in vectors.iter().zip(ranks) {
             let kind = KINDS.get(number_at(rank, expected_kind(vector)) as usize);
             let &(subset, is_extended) = kind.ok_or(CodeError::InvalidCode)?;
@@ -200,9 +161,8 @@ impl BlockCode for PackedSte {
             if is_extended && !base.is_odd() {
                 return Err(CodeError::InvalidCode);
             }
-            let extension = is_extended
-                .then(|| Extension::read_flags(&base, source))
-                .transpose()?;
+            let extension =
+                is_extended.then(|| Extension::read_flags(&base, source)).transpose()?;
             self.splits.push(Split { base, extension });
         }
         let rows = quotients(vectors, &self.splits).map(|(_, scale)| scale.row);

@@ -137,12 +137,7 @@ impl Split {
         let split_codes =
             quotients.map(|quotient| (2 * (i32::BITS - quotient.leading_zeros())).max(1));
         let flags = 2 + u32::from(self.base.may_be_exchanged());
-        base + flags
-            + if quotients == [0; 8] {
-                0
-            } else {
-                split_codes.iter().sum()
-            }
+        base + flags + if quotients == [0; 8] { 0 } else { split_codes.iter().sum() }
     }
 
     pub fn of(point: &Point) -> Result<Self, CodeError> {
@@ -151,10 +146,7 @@ impl Split {
             return Ok(Self::default());
         }
         if let Some(base) = Base::find(point) {
-            return Ok(Self {
-                base,
-                extension: None,
-            });
+            return Ok(Self { base, extension: None });
         }
         let was_even = point[0] & 1 == 0;
         let odd = point.map(|coordinate| coordinate - i32::from(was_even));
@@ -168,11 +160,7 @@ impl Split {
             if let Some(base) = Base::find(&if exchanged { exchange(&rest) } else { rest }) {
                 return Ok(Self {
                     base,
-                    extension: Some(Extension {
-                        was_even,
-                        exchanged,
-                        quotients,
-                    }),
+                    extension: Some(Extension { was_even, exchanged, quotients }),
                 });
             }
             rounds += 1;
@@ -184,11 +172,7 @@ impl Base {
     fn find(point: &Point) -> Option<Self> {
         let census = Census::of(point);
         (1..).zip(SUBSETS).find_map(|(subset, codebook)| {
-            Some(Self {
-                subset,
-                leader: Some(census.find_in(codebook)?),
-                point: *point,
-            })
+            Some(Self { subset, leader: Some(census.find_in(codebook)?), point: *point })
         })
     }
 
@@ -201,55 +185,36 @@ impl Base {
     }
 
     pub fn write_index(&self, sink: &mut impl BitSink) -> Result<(), CodeError> {
-        self.leader.map_or(Ok(()), |leader| {
-            sink.put(4 + 4 * self.subset, leader.index(&self.point))
-        })
+        self.leader
+            .map_or(Ok(()), |leader| sink.put(4 + 4 * self.subset, leader.index(&self.point)))
     }
 
     pub fn read_index(subset: u32, source: &mut impl BitSource) -> Result<Self, CodeError> {
         if subset == 0 {
             return Ok(Self::default());
         }
-        let codebook = SUBSETS
-            .get(subset as usize - 1)
-            .ok_or(CodeError::InvalidCode)?;
+        let codebook = SUBSETS.get(subset as usize - 1).ok_or(CodeError::InvalidCode)?;
         let index = source.take(4 + 4 * subset)?;
-        Ok(Self {
-            subset,
-            leader: None,
-            point: point_in(codebook, index)?,
-        })
+        Ok(Self { subset, leader: None, point: point_in(codebook, index)? })
     }
 }
 
 impl Extension {
     pub fn write_flags(&self, base: &Base, sink: &mut impl BitSink) -> Result<(), CodeError> {
         sink.put(1, self.was_even.into())?;
-        if base.may_be_exchanged() {
-            sink.put(1, self.exchanged.into())
-        } else {
-            Ok(())
-        }
+        if base.may_be_exchanged() { sink.put(1, self.exchanged.into()) } else { Ok(()) }
     }
 
     /// Reads an extension whose quotients are still to come.
     pub fn read_flags(base: &Base, source: &mut impl BitSource) -> Result<Self, CodeError> {
         let was_even = source.take_flag()?;
         let exchanged = base.may_be_exchanged() && source.take_flag()?;
-        Ok(Self {
-            was_even,
-            exchanged,
-            quotients: [0; 8],
-        })
+        Ok(Self { was_even, exchanged, quotients: [0; 8] })
     }
 
     /// The point that was split. The quotients are below 2²⁸.
     pub fn apply(&self, base: &Base) -> Point {
-        let rest = if self.exchanged {
-            exchange(&base.point)
-        } else {
-            base.point
-        };
+        let rest = if self.exchanged { exchange(&base.point) } else { base.point };
         core::array::from_fn(|at| {
             rest[at] + rest[at].signum() * 4 * self.quotients[at] + i32::from(self.was_even)
         })

@@ -77,9 +77,7 @@ impl Code {
         }
         let largest = lattice::largest_magnitude(point);
         let mut orders = (0..=MAX_ORDER).filter(|order| largest <= REACH << order);
-        orders
-            .find_map(|order| Self::at_order(point, order))
-            .ok_or(CodeError::TooLarge)
+        orders.find_map(|order| Self::at_order(point, order)).ok_or(CodeError::TooLarge)
     }
 
     fn at_order(point: &Point, order: u32) -> Option<Self> {
@@ -94,21 +92,12 @@ impl Code {
         } else {
             (3, (census.find_in(&OUTER)?, 0))
         };
-        Some(Self {
-            class: class + 2 * order,
-            leader: Some(leader),
-            base,
-            remainders,
-        })
+        Some(Self { class: class + 2 * order, leader: Some(leader), base, remainders })
     }
 
     /// How many bits [`write`] takes.
     pub fn bits(&self) -> u32 {
-        if self.class == 0 {
-            1
-        } else {
-            5 * (self.class + 1)
-        }
+        if self.class == 0 { 1 } else { 5 * (self.class + 1) }
     }
 
     /// Writes all but the class.
@@ -118,9 +107,7 @@ impl Code {
         };
         let (index_bits, order) = field_bits(self.class);
         sink.put(index_bits, first_index + leader.index(&self.base))?;
-        self.remainders
-            .iter()
-            .try_for_each(|&remainder| sink.put(order, remainder as u32))
+        self.remainders.iter().try_for_each(|&remainder| sink.put(order, remainder as u32))
     }
 }
 
@@ -142,9 +129,7 @@ pub(super) fn read_indices(class: u32, source: &mut impl BitSource) -> Result<Po
         *remainder = source.take(order)? as i32;
     }
     let shortest = shortest_point(&remainders, order);
-    Ok(core::array::from_fn(|at| {
-        (base[at] << order) + shortest[at]
-    }))
+    Ok(core::array::from_fn(|at| (base[at] << order) + shortest[at]))
 }
 
 /// The bits of a class's base index, and of each of its remainders.
@@ -185,15 +170,8 @@ mod tests {
     fn the_first_order_remainders_match_the_known_sums() {
         let points =
             (0..256).map(|bits| shortest_point(&core::array::from_fn(|at| bits >> at & 1), 1));
-        let energy: i32 = points
-            .clone()
-            .flatten()
-            .map(|coordinate| coordinate.pow(2))
-            .sum();
+        let energy: i32 = points.clone().flatten().map(|coordinate| coordinate.pow(2)).sum();
         let sums: Point = core::array::from_fn(|at| points.clone().map(|point| point[at]).sum());
-        assert_eq!(
-            (energy, sums),
-            (3456, [512, -24, -44, -60, -72, -80, -84, -84])
-        );
+        assert_eq!((energy, sums), (3456, [512, -24, -44, -60, -72, -80, -84, -84]));
     }
 }

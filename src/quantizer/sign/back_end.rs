@@ -59,10 +59,7 @@ fn sign_count(rung: i32, bins: usize) -> usize {
 /// The rung of the word that gains most over its cost, if any does.
 fn choose_rung(residual_q8: &[i32], rung_before: i32) -> Option<i32> {
     let bins = residual_q8.len();
-    let magnitudes_q8: u64 = residual_q8
-        .iter()
-        .map(|value| u64::from(value.unsigned_abs()))
-        .sum();
+    let magnitudes_q8: u64 = residual_q8.iter().map(|value| u64::from(value.unsigned_abs())).sum();
     let log2_mean_q8 = log2_q8(magnitudes_q8) - log2_q8(bins as u64) - (8 << 8);
     let benefit_q16 = |rung: i32| {
         let signs = &mut [false; MAX_PIECE][..sign_count(rung, bins)];
@@ -72,11 +69,8 @@ fn choose_rung(residual_q8: &[i32], rung_before: i32) -> Option<i32> {
     };
     let nearest = rung_near(log2_mean_q8).clamp(rung_before - FALL, rung_before + RISE);
     let lowest = (nearest <= 2 && rung_before <= FALL).then_some(0);
-    let (benefit, rung) = lowest
-        .into_iter()
-        .chain([nearest])
-        .map(|rung| (benefit_q16(rung), rung))
-        .max()?;
+    let (benefit, rung) =
+        lowest.into_iter().chain([nearest]).map(|rung| (benefit_q16(rung), rung)).max()?;
     (benefit > 0).then_some(rung)
 }
 
@@ -86,11 +80,7 @@ fn code_piece<C: Coder>(coder: &mut C, level_q8: i32, values: &mut [i32]) -> Res
     residual_q8.swap_with_slice(values);
     let mut rung = rung_near(level_q8);
     for stage in 0..MAX_STAGES {
-        let chosen = if C::WRITES {
-            choose_rung(residual_q8, rung)
-        } else {
-            None
-        };
+        let chosen = if C::WRITES { choose_rung(residual_q8, rung) } else { None };
         let row = rung.min(RUNG_ROWS - 1) + if stage == 0 { RUNG_ROWS } else { 0 };
         let symbol = chosen.map_or(0, |chosen| 1 + rung + RISE - chosen);
         match coder.symbol(&STAGE, row as usize, symbol as usize) {
@@ -105,18 +95,12 @@ fn code_piece<C: Coder>(coder: &mut C, level_q8: i32, values: &mut [i32]) -> Res
             search_band(residual_q8, signs);
             add_band_word(signs, -gain_q8(rung), residual_q8);
         }
-        let given = signs
-            .iter()
-            .rfold(0, |bits, &sign| 2 * bits + u32::from(sign));
+        let given = signs.iter().rfold(0, |bits, &sign| 2 * bits + u32::from(sign));
         let coded = coder.bits(given, signs.len() as u32);
-        (0..)
-            .zip(&mut *signs)
-            .for_each(|(bit, sign)| *sign = coded >> bit & 1 == 1);
+        (0..).zip(&mut *signs).for_each(|(bit, sign)| *sign = coded >> bit & 1 == 1);
         add_band_word(signs, gain_q8(rung), values);
     }
-    values
-        .iter_mut()
-        .for_each(|value| *value = (*value).clamp(-MAX_STEPS_Q8, MAX_STEPS_Q8));
+    values.iter_mut().for_each(|value| *value = (*value).clamp(-MAX_STEPS_Q8, MAX_STEPS_Q8));
     Ok(())
 }
 

@@ -45,18 +45,11 @@ pub fn search_band(band: &[i32], signs: &mut [bool]) -> i64 {
 pub fn add_band_word(signs: &[bool], gain: i32, band: &mut [i32]) {
     let length = band.len();
     let mut add = |bin: usize, is_plus: bool| {
-        let term = if is_plus == (shape(bin) > 0) {
-            gain
-        } else {
-            gain.saturating_neg()
-        };
+        let term = if is_plus == (shape(bin) > 0) { gain } else { gain.saturating_neg() };
         band[bin] = band[bin].saturating_add(term);
     };
     if signs.len() == length {
-        signs
-            .iter()
-            .enumerate()
-            .for_each(|(bin, &is_plus)| add(bin, is_plus));
+        signs.iter().enumerate().for_each(|(bin, &is_plus)| add(bin, is_plus));
     } else {
         for (cluster, &is_plus) in even_parts(length, signs.len()).zip(signs) {
             cluster.for_each(|bin| add(bin, is_plus));

@@ -55,14 +55,13 @@ impl Spikes {
         let mut correlation = scores.iter().map(|score| score.abs()).sum();
         let mut index = 0;
         match self {
-            Self::Nine => scores[..9]
-                .iter()
-                .for_each(|&score| index = 2 * index + u16::from(score > 0)),
+            Self::Nine => {
+                scores[..9].iter().for_each(|&score| index = 2 * index + u16::from(score > 0))
+            }
             Self::Twelve => {
                 for group in scores.chunks(4) {
-                    let mut minuses = group
-                        .iter()
-                        .fold(0, |bits, &score| 2 * bits + u16::from(score < 0));
+                    let mut minuses =
+                        group.iter().fold(0, |bits, &score| 2 * bits + u16::from(score < 0));
                     if minuses.count_ones() % 2 == 1 {
                         // The paper adds up all 512 words; giving up the weakest sign is equivalent.
                         let weakest = (0..4).min_by_key(|&at| group[at].abs()).unwrap_or(0);
@@ -73,11 +72,7 @@ impl Spikes {
                 }
             }
         }
-        Match {
-            index,
-            correlation,
-            energy,
-        }
+        Match { index, correlation, energy }
     }
 
     /// The code word that has this index.

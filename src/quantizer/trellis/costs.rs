@@ -22,11 +22,7 @@ const COLUMNS: usize = 32;
 /// For a magnitude d above the lowest candidate, one at a distance i from that has the error
 /// (d − i)². All four share d², which leaves i² − 2di. This gives i for each subset, to a `power`.
 const fn distances(column: usize, power: u32) -> Costs {
-    let distances: [u64; 4] = if column == 0 {
-        [0, 0, 1, 2]
-    } else {
-        [0, 1, 2, 3]
-    };
+    let distances: [u64; 4] = if column == 0 { [0, 0, 1, 2] } else { [0, 1, 2, 3] };
     let (mut packed, mut offset) = (0, 0);
     while offset < 4 {
         packed |= distances[offset].pow(power) << (16 * ((column + offset + 3) % 4));
@@ -79,10 +75,7 @@ impl Target {
         let above_q7 = size_q7 - (column.saturating_sub(1) << 7);
         let entry = u32::from(class).min(PLAIN_CLASSES as u32) * COLUMNS as u32
             + column.min(LEVEL_FROM + column % 4);
-        (
-            Self(((above_q7 * ERROR_WEIGHT) >> 6) << 16 | entry),
-            column as i32 - 1,
-        )
+        (Self(((above_q7 * ERROR_WEIGHT) >> 6) << 16 | entry), column as i32 - 1)
     }
 
     #[inline(always)]

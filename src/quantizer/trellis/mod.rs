@@ -50,11 +50,7 @@ struct Trellis {
 }
 
 pub(super) fn build(setup: &Setup) -> Box<dyn ShapeCoder> {
-    let len = if setup.effort.is_some() {
-        setup.lengths[0]
-    } else {
-        0
-    };
+    let len = if setup.effort.is_some() { setup.lengths[0] } else { 0 };
     Box::new(Trellis {
         contexts: Contexts::new(setup, &WEIGHTS),
         classes: vec![0; len],
@@ -75,9 +71,7 @@ impl Trellis {
             let own = count..count + band.bins().len();
             count = own.end;
             self.contexts.classes(shapes, band, &mut self.classes);
-            let outputs = self.targets[own.clone()]
-                .iter_mut()
-                .zip(&mut self.lowest[own]);
+            let outputs = self.targets[own.clone()].iter_mut().zip(&mut self.lowest[own]);
             for (((target, lowest), &value), &class) in
                 outputs.zip(&values[band.bins()]).zip(&self.classes)
             {
@@ -93,8 +87,7 @@ impl Trellis {
         }
         let mut chosen = &self.lowest[..count];
         for band in shapes.bands {
-            self.contexts
-                .set_magnitudes(band, chosen.iter().map(|&size| size as u32));
+            self.contexts.set_magnitudes(band, chosen.iter().map(|&size| size as u32));
             chosen = &chosen[band.bins().len()..];
         }
     }
@@ -141,8 +134,7 @@ impl ShapeCoder for Trellis {
                             (size_q8 + 48) >> 7
                         }
                     };
-                    self.contexts
-                        .set_magnitudes(band, values[band.bins()].iter().map(guess));
+                    self.contexts.set_magnitudes(band, values[band.bins()].iter().map(guess));
                 }
                 self.search(shapes, values);
                 writer.locally(

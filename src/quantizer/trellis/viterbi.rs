@@ -13,10 +13,7 @@ struct Branches {
 const BRANCHES: [Branches; 2] = [branches(0), branches(1)];
 
 const fn branches(parity: u32) -> Branches {
-    let mut branches = Branches {
-        from: [0; STATES],
-        subset: [0; STATES],
-    };
+    let mut branches = Branches { from: [0; STATES], subset: [0; STATES] };
     let mut state = 0;
     while state < STATES {
         let to = next_state(state, parity);
@@ -44,19 +41,14 @@ pub(super) fn best_path(costs: impl Iterator<Item = Costs>, path: &mut [u8]) {
         let (mut word, mut at) = (0, 0);
         while at < 2 * STATES {
             let branches = &BRANCHES[at / STATES];
-            word |= (if pick_subset {
-                branches.subset
-            } else {
-                branches.from
-            }[at % STATES] as u64)
+            word |= (if pick_subset { branches.subset } else { branches.from }[at % STATES] as u64)
                 << (4 * at);
             at += 1;
         }
         word
     }
-    let mut state = (0..STATES)
-        .min_by_key(|&state| totals[state].wrapping_sub(totals[0]))
-        .unwrap_or(0) as u32;
+    let mut state =
+        (0..STATES).min_by_key(|&state| totals[state].wrapping_sub(totals[0])).unwrap_or(0) as u32;
     for step in path.iter_mut().rev() {
         let shift = 4 * state + ((u32::from(*step) << 5 >> state) & 32);
         *step = (const { nibbles(true) } >> shift) as u8 & 3;
@@ -140,20 +132,14 @@ mod tests {
             let total = |parities: u32| {
                 let walk = |(state, sum), step: usize| {
                     let index = 2 + (parities >> step & 1);
-                    (
-                        next_state(state, index),
-                        sum + cost(step, half_steps(state, index) % 4),
-                    )
+                    (next_state(state, index), sum + cost(step, half_steps(state, index) % 4))
                 };
                 (0..9).fold((0, 0), walk).1
             };
             let mut path = [0; 9];
             best_path(costs.iter().copied(), &mut path);
-            let found: u64 = path
-                .iter()
-                .enumerate()
-                .map(|(step, &subset)| cost(step, subset.into()))
-                .sum();
+            let found: u64 =
+                path.iter().enumerate().map(|(step, &subset)| cost(step, subset.into())).sum();
             assert_eq!(Some(found), (0..1 << 9).map(total).min());
         }
     }
@@ -164,9 +150,6 @@ mod tests {
         let costs = random_costs(7, 5000);
         let (mut scalar, mut vector) = (vec![0; 5000], vec![0; 5000]);
         let totals = fearless_simd::dispatch!(fearless_simd::Level::new(), simd => forward_in_vectors(simd, costs.iter().copied(), &mut vector));
-        assert_eq!(
-            (totals, vector),
-            (forward(costs.into_iter(), &mut scalar), scalar)
-        );
+        assert_eq!((totals, vector), (forward(costs.into_iter(), &mut scalar), scalar));
     }
 }

@@ -18,12 +18,7 @@ fn frame(number: usize, channels: usize, samples: &[i16]) -> Vec<u8> {
     frame.push(crc(&frame, 8, 0x07) as u8);
     for channel in 0..channels {
         frame.push(0x02);
-        frame.extend(
-            samples[channel..]
-                .iter()
-                .step_by(channels)
-                .flat_map(|x| x.to_be_bytes()),
-        );
+        frame.extend(samples[channel..].iter().step_by(channels).flat_map(|x| x.to_be_bytes()));
     }
     frame.extend((crc(&frame, 16, 0x8005) as u16).to_be_bytes());
     frame
@@ -61,11 +56,5 @@ pub fn comments(entries: &[&str]) -> Vec<u8> {
 /// A picture block: a front cover.
 pub fn cover(image: &[u8]) -> Vec<u8> {
     let size = (image.len() as u32).to_be_bytes();
-    [
-        b"\0\0\0\x03\0\0\0\x09image/png\0\0\0\x04Dawn",
-        &[0; 16][..],
-        &size,
-        image,
-    ]
-    .concat()
+    [b"\0\0\0\x03\0\0\0\x09image/png\0\0\0\x04Dawn", &[0; 16][..], &size, image].concat()
 }

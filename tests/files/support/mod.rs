@@ -56,11 +56,7 @@ pub fn audio(rate: u32, channels: usize, length: usize) -> Audio {
 pub fn snr(original: &[f32], decoded: &[f32]) -> f32 {
     assert_eq!(original.len(), decoded.len());
     let signal: f32 = original.iter().map(|x| x * x).sum();
-    let noise: f32 = original
-        .iter()
-        .zip(decoded)
-        .map(|(x, y)| (x - y).powi(2))
-        .sum();
+    let noise: f32 = original.iter().zip(decoded).map(|(x, y)| (x - y).powi(2)).sum();
     10.0 * (signal / noise).log10()
 }
 
@@ -78,11 +74,7 @@ impl Sample {
         audio.tags_mut().add("TITLE", "Sample").unwrap();
         let stream = audio.encode(settings).unwrap();
         let decoded = Audio::decode(&stream[..]).unwrap().into_samples();
-        Self {
-            stream,
-            decoded,
-            info,
-        }
+        Self { stream, decoded, info }
     }
 
     /// The position at which a group begins.

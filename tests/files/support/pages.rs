@@ -5,9 +5,7 @@ use std::ops::Range;
 /// The places of the pages in `stream`, up to the first bytes that are not a whole page.
 pub fn places(stream: &[u8]) -> Vec<Range<usize>> {
     let page_at = |start: usize| {
-        let page = stream
-            .get(start..)
-            .filter(|page| page.starts_with(b"OggS"))?;
+        let page = stream.get(start..).filter(|page| page.starts_with(b"OggS"))?;
         let lacing = page.get(27..27 + usize::from(*page.get(26)?))?;
         let length = 27 + lacing.len() + lacing.iter().map(|&n| usize::from(n)).sum::<usize>();
         (length <= page.len()).then_some(start..start + length)

@@ -38,9 +38,7 @@ impl Ran {
 impl Folder {
     pub fn with(files: &[(&str, &[u8])]) -> Self {
         let folder = Self(TempDir::new().unwrap());
-        files
-            .iter()
-            .for_each(|(name, bytes)| folder.write(name, bytes));
+        files.iter().for_each(|(name, bytes)| folder.write(name, bytes));
         folder
     }
 
@@ -60,28 +58,18 @@ impl Folder {
     /// The paths of all files below `name`, hidden ones too, in order.
     pub fn list(&self, name: &str) -> Vec<String> {
         let root = self.path(name);
-        let entries = walkdir::WalkDir::new(&root)
-            .sort_by_file_name()
-            .into_iter()
-            .flatten();
+        let entries = walkdir::WalkDir::new(&root).sort_by_file_name().into_iter().flatten();
         let files = entries.filter(|entry| entry.file_type().is_file());
         let relative = files.map(|file| file.path().strip_prefix(&root).unwrap().to_owned());
-        relative
-            .map(|path| path.to_string_lossy().replace('\\', "/"))
-            .collect()
+        relative.map(|path| path.to_string_lossy().replace('\\', "/")).collect()
     }
 
     /// Starts a command line, which is split at its spaces, with all three streams piped.
     pub fn start(&self, program: &str, arguments: &str) -> Child {
         let mut command = Command::new(program);
         command.args(arguments.split(' ')).current_dir(&self.0);
-        command
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
-        command
-            .spawn()
-            .unwrap_or_else(|error| panic!("{program}: {error}"))
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.spawn().unwrap_or_else(|error| panic!("{program}: {error}"))
     }
 
     pub fn run_program(&self, program: &str, arguments: &str, input: &[u8]) -> Ran {

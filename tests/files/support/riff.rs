@@ -28,12 +28,7 @@ pub fn plain_format(tag: u16, channels: u16, width: u16, bits: u16) -> Vec<u8> {
     let align = channels * width;
     let rates = [RATE, RATE * u32::from(align)].map(u32::to_le_bytes);
     let [before, after] = [[tag, channels], [align, bits]].map(|pair| pair.map(u16::to_le_bytes));
-    [
-        before.as_flattened(),
-        rates.as_flattened(),
-        after.as_flattened(),
-    ]
-    .concat()
+    [before.as_flattened(), rates.as_flattened(), after.as_flattened()].concat()
 }
 
 /// The body of an extensible `fmt ` chunk.
@@ -60,19 +55,13 @@ pub fn big_endian(samples: &[i16]) -> Vec<u8> {
 
 /// A clean 16-bit stereo file of tones.
 pub fn wav(length: usize) -> Vec<u8> {
-    riff(&[
-        &stereo_format(),
-        &chunk(b"data", &little_endian(&tones(RATE, 2, length))),
-    ])
+    riff(&[&stereo_format(), &chunk(b"data", &little_endian(&tones(RATE, 2, length)))])
 }
 
 /// A mono float file.
 pub fn float_wav(samples: &[f32]) -> Vec<u8> {
     let data: Vec<u8> = samples.iter().flat_map(|x| x.to_le_bytes()).collect();
-    riff(&[
-        &chunk(b"fmt ", &plain_format(FLOAT, 1, 4, 32)),
-        &chunk(b"data", &data),
-    ])
+    riff(&[&chunk(b"fmt ", &plain_format(FLOAT, 1, 4, 32)), &chunk(b"data", &data)])
 }
 
 /// The `COMM` chunk of 16-bit stereo, with any AIFF-C compression type after it.
@@ -80,12 +69,7 @@ pub fn aiff_common(compression: &[u8]) -> Vec<u8> {
     let log2 = RATE.ilog2();
     let exponent = (16383 + log2 as u16).to_be_bytes();
     let mantissa = (u64::from(RATE) << (63 - log2)).to_be_bytes();
-    let body = [
-        &[0, 2, 0, 0, 0, 0, 0, 16],
-        &exponent[..],
-        &mantissa,
-        compression,
-    ];
+    let body = [&[0, 2, 0, 0, 0, 0, 0, 16], &exponent[..], &mantissa, compression];
     big_endian_chunk(b"COMM", &body.concat())
 }
 
@@ -99,28 +83,15 @@ pub fn aiff(form: &[u8; 4], chunks: &[&[u8]]) -> Vec<u8> {
 
 /// A `LIST INFO` chunk without any pad bytes.
 pub fn info_list(fields: &[(&[u8; 4], &[u8])]) -> Vec<u8> {
-    let fields = fields
-        .iter()
-        .flat_map(|(id, text)| chunk(id, &[text, &[0][..]].concat()));
-    chunk(
-        b"LIST",
-        &b"INFO".iter().copied().chain(fields).collect::<Vec<_>>(),
-    )
+    let fields = fields.iter().flat_map(|(id, text)| chunk(id, &[text, &[0][..]].concat()));
+    chunk(b"LIST", &b"INFO".iter().copied().chain(fields).collect::<Vec<_>>())
 }
 
 /// An ID3v2.3 tag.
 pub fn id3v2(frames: &[(&[u8; 4], &[u8])]) -> Vec<u8> {
     let mut body = Vec::new();
     for (id, contents) in frames {
-        body.extend(
-            [
-                &id[..],
-                &(contents.len() as u32).to_be_bytes(),
-                &[0, 0],
-                contents,
-            ]
-            .concat(),
-        );
+        body.extend([&id[..], &(contents.len() as u32).to_be_bytes(), &[0, 0], contents].concat());
     }
     let size = [21, 14, 7, 0].map(|shift| (body.len() >> shift) as u8 & 0x7F);
     [&b"ID3\x03\0\0"[..], &size, &body].concat()

@@ -35,36 +35,17 @@ impl Platform for Host<'_> {
 /// What the board used, provided that its packets and samples are the host's, bit for bit.
 pub fn run_and_compare(image: &Path, job: &Job, pcm: &[i16]) -> Result<Usage> {
     let back_end = BackEnd::all()[job.back_end as usize];
-    let mut host = Host {
-        input: cast_slice(pcm),
-        output: Vec::new(),
-    };
+    let mut host = Host { input: cast_slice(pcm), output: Vec::new() };
     if run(job, back_end, &mut host)?.frames == 0 {
         return Err("the input is shorter than a frame".into());
     }
 
     let folder = tempfile::tempdir()?;
-    fs::write(
-        folder.path().join("input"),
-        [bytes_of(job), cast_slice(pcm)].concat(),
-    )?;
+    fs::write(folder.path().join("input"), [bytes_of(job), cast_slice(pcm)].concat())?;
     // A processor that faults spins for ever, hence the time limit.
     let status = Command::new("timeout")
-        .args([
-            "--foreground",
-            "300",
-            "qemu-system-arm",
-            "-M",
-            "mps2-an386",
-            "-nographic",
-        ])
-        .args([
-            "-semihosting-config",
-            "enable=on,target=native",
-            "-icount",
-            "shift=0",
-            "-kernel",
-        ])
+        .args(["--foreground", "300", "qemu-system-arm", "-M", "mps2-an386", "-nographic"])
+        .args(["-semihosting-config", "enable=on,target=native", "-icount", "shift=0", "-kernel"])
         .arg(image.canonicalize()?)
         .current_dir(&folder)
         .stdin(Stdio::null())
@@ -75,11 +56,7 @@ pub fn run_and_compare(image: &Path, job: &Job, pcm: &[i16]) -> Result<Usage> {
 
     let output = fs::read(folder.path().join("output"))?;
     if output != host.output {
-        let equal = output
-            .iter()
-            .zip(&host.output)
-            .take_while(|(a, b)| a == b)
-            .count();
+        let equal = output.iter().zip(&host.output).take_while(|(a, b)| a == b).count();
         return Err(format!("{back_end}, {job:?}: board and host differ from byte {equal}").into());
     }
     Ok(pod_read_unaligned(&fs::read(folder.path().join("usage"))?))

@@ -20,7 +20,7 @@ pub fn inspect(path: &Path) -> Result<Sizes> {
         let name = symbol.name()?;
         if is_floating_point(name) {
             return Err(
-                format!("{} links the floating-point routine {name}", path.display()).into(),
+                format!("{} links the floating-point routine {name}", path.display()).into()
             );
         }
         if name.contains("5board4HEAP") {
@@ -28,17 +28,11 @@ pub fn inspect(path: &Path) -> Result<Sizes> {
         }
     }
     let size = |kinds: &[SectionKind]| -> u64 {
-        let sections = image
-            .sections()
-            .filter(|section| kinds.contains(&section.kind()));
+        let sections = image.sections().filter(|section| kinds.contains(&section.kind()));
         sections.map(|section| section.size()).sum()
     };
     Ok(Sizes {
-        flash: size(&[
-            SectionKind::Text,
-            SectionKind::ReadOnlyData,
-            SectionKind::Data,
-        ]),
+        flash: size(&[SectionKind::Text, SectionKind::ReadOnlyData, SectionKind::Data]),
         static_ram: size(&[SectionKind::Data, SectionKind::UninitializedData])
             - heap.ok_or("the image has no symbols")?,
     })
@@ -49,14 +43,12 @@ pub fn inspect(path: &Path) -> Result<Sizes> {
 fn is_floating_point(name: &str) -> bool {
     match name.strip_prefix("__aeabi_") {
         Some(helper) => {
-            ["f", "d", "cf", "cd"]
-                .iter()
-                .any(|start| helper.starts_with(start))
+            ["f", "d", "cf", "cd"].iter().any(|start| helper.starts_with(start))
                 || helper.ends_with("2f")
                 || helper.ends_with("2d")
         }
-        None => ["compiler_builtins5float", "libm", "flt2dec"]
-            .iter()
-            .any(|part| name.contains(part)),
+        None => {
+            ["compiler_builtins5float", "libm", "flt2dec"].iter().any(|part| name.contains(part))
+        }
     }
 }

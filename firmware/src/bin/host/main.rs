@@ -12,13 +12,8 @@ use std::process::ExitCode;
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// The job that is measured.
-const LINK: Job = Job {
-    back_end: 0,
-    channels: 1,
-    bits_per_second: 64_000,
-    max_delay_us: 12_500,
-    loss_period: 0,
-};
+const LINK: Job =
+    Job { back_end: 0, channels: 1, bits_per_second: 64_000, max_delay_us: 12_500, loss_period: 0 };
 
 /// The most that a budgeted back end may take on [`LINK`].
 const BUDGETS: [(&str, f64); 4] = [
@@ -52,10 +47,7 @@ fn main() -> ExitCode {
 
 /// Prints the indices of back ends.
 fn list(wanted: fn(BackEnd) -> bool) -> Result<()> {
-    let chosen = BackEnd::all()
-        .iter()
-        .enumerate()
-        .filter(|(_, back_end)| wanted(**back_end));
+    let chosen = BackEnd::all().iter().enumerate().filter(|(_, back_end)| wanted(**back_end));
     chosen.for_each(|(index, _)| println!("{index}"));
     Ok(())
 }
@@ -63,9 +55,7 @@ fn list(wanted: fn(BackEnd) -> bool) -> Result<()> {
 /// The interleaved stereo of `assets/sample.wav`.
 fn music() -> Result<Vec<i16>> {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../assets/sample.wav");
-    Ok(hound::WavReader::open(path)?
-        .samples()
-        .collect::<hound::Result<_>>()?)
+    Ok(hound::WavReader::open(path)?.samples().collect::<hound::Result<_>>()?)
 }
 
 /// Runs every back end of a complete image on music, quiet music, silence, and a square wave and
@@ -80,33 +70,13 @@ fn compare(image: &Path) -> Result<()> {
     pcm.extend((0..16_000u32).map(|n| (n.pow(2).wrapping_mul(0x9E37_79B9) >> 16) as i16));
 
     let jobs = [
-        Job {
-            loss_period: 7,
-            ..LINK
-        },
-        Job {
-            channels: 2,
-            bits_per_second: 400_000,
-            max_delay_us: 7_500,
-            ..LINK
-        },
-        Job {
-            channels: 2,
-            bits_per_second: 48_000,
-            max_delay_us: 0,
-            ..LINK
-        },
+        Job { loss_period: 7, ..LINK },
+        Job { channels: 2, bits_per_second: 400_000, max_delay_us: 7_500, ..LINK },
+        Job { channels: 2, bits_per_second: 48_000, max_delay_us: 0, ..LINK },
     ];
     for (index, back_end) in (0..).zip(BackEnd::all()) {
         for job in jobs {
-            run_and_compare(
-                image,
-                &Job {
-                    back_end: index,
-                    ..job
-                },
-                &pcm,
-            )?;
+            run_and_compare(image, &Job { back_end: index, ..job }, &pcm)?;
         }
         println!("{back_end}: the board's packets and samples equal the host's");
     }
@@ -115,13 +85,8 @@ fn compare(image: &Path) -> Result<()> {
 
 /// Prints the table's row for an image that holds one back end.
 fn measure(image: &Path, index: &str) -> Result<()> {
-    let job = Job {
-        back_end: index.parse()?,
-        ..LINK
-    };
-    let back_end = *BackEnd::all()
-        .get(job.back_end as usize)
-        .ok_or("no such back end")?;
+    let job = Job { back_end: index.parse()?, ..LINK };
+    let back_end = *BackEnd::all().get(job.back_end as usize).ok_or("no such back end")?;
     let sizes = image::inspect(image)?;
     let left: Vec<_> = music()?.into_iter().step_by(2).collect();
     let usage = run_and_compare(image, &job, &left)?;
@@ -129,9 +94,7 @@ fn measure(image: &Path, index: &str) -> Result<()> {
     let frame_seconds = usage.frame_len as f64 / f64::from(SAMPLE_RATE);
     let millions = |count: u64, frames: u64| count as f64 / frames as f64 / frame_seconds / 1e6;
     let kilobytes = |bytes: u64| bytes as f64 / 1024.0;
-    let [encode, decode] = usage
-        .instructions
-        .map(|count| millions(count, usage.frames));
+    let [encode, decode] = usage.instructions.map(|count| millions(count, usage.frames));
     let [peak_encode, peak_decode] = usage.peak_instructions.map(|count| millions(count, 1));
     let [encoder, decoder] = usage.codec_heap.map(kilobytes);
     let ram = kilobytes(sizes.static_ram + usage.heap + usage.stack);

@@ -18,9 +18,8 @@ const MANTISSA_BITS: u32 = 19;
 const RAISES: &[u8; 2 * MAX_LENGTH] = include_bytes!("../../../../assets/fpc_raises.bin");
 
 /// (ln 2)ʲ / j! in Q32. The paper leaves the degree open; below 9 the indices are not unique.
-const TAYLOR_Q32: [u64; 10] = [
-    4294967296, 2977044472, 1031764991, 238388332, 41309550, 5726720, 661577, 65510, 5676, 437,
-];
+const TAYLOR_Q32: [u64; 10] =
+    [4294967296, 2977044472, 1031764991, 238388332, 41309550, 5726720, 661577, 65510, 5676, 437];
 
 /// Running sums of the paper's P′. They wrap, but no difference of 128 terms does.
 static NUMERATORS: [u32; MAX_LENGTH + 1] = {
@@ -85,21 +84,14 @@ fn power(logarithm: u32) -> Index {
 
 /// F′(`total`, `chosen`).
 pub(super) fn binomial(total: usize, chosen: usize) -> Index {
-    if chosen > total {
-        Index::default()
-    } else {
-        power(log_binomial(total, chosen))
-    }
+    if chosen > total { Index::default() } else { power(log_binomial(total, chosen)) }
 }
 
 /// Whether F′(`total`, `chosen`) ≤ `bound`, for `chosen` ≤ `total`. The exponent mostly decides.
 pub(super) fn is_at_most(total: usize, chosen: usize, bound: &Index) -> bool {
     let logarithm = log_binomial(total, chosen);
     let bit_length = (logarithm >> LOG_BITS) + 1;
-    bit_length
-        .cmp(&bound.bit_length())
-        .then_with(|| power(logarithm).cmp(bound))
-        .is_le()
+    bit_length.cmp(&bound.bit_length()).then_with(|| power(logarithm).cmp(bound)).is_le()
 }
 
 #[cfg(test)]
@@ -109,19 +101,10 @@ mod tests {
     #[test]
     fn logarithms_and_powers_match_the_known_answers() {
         let logarithm = |factor: usize| NUMERATORS[factor].wrapping_sub(NUMERATORS[factor - 1]);
-        assert_eq!(
-            [1, 2, 3, 144].map(logarithm),
-            [1, 2097153, 3323908, 15036423]
-        );
+        assert_eq!([1, 2, 3, 144].map(logarithm), [1, 2097153, 3323908, 15036423]);
         assert_eq!(NUMERATORS[144], 1739865863);
-        assert_eq!(
-            (1..=1024).map(logarithm).map(u64::from).sum::<u64>(),
-            18390038953
-        );
-        assert_eq!(
-            [2, 3, 28].map(|k| DENOMINATORS[k]),
-            [2097024, 5420800, 205399424]
-        );
+        assert_eq!((1..=1024).map(logarithm).map(u64::from).sum::<u64>(), 18390038953);
+        assert_eq!([2, 3, 28].map(|k| DENOMINATORS[k]), [2097024, 5420800, 205399424]);
         assert_eq!(mantissa(1 << 20), 741455);
         assert_eq!(binomial(7, 1), 7.into());
         assert_eq!(binomial(144, 2), 10296.into());

@@ -142,10 +142,7 @@ impl From<u128> for Index {
 impl Ord for Index {
     fn cmp(&self, other: &Self) -> Ordering {
         let used = self.used.max(other.used);
-        self.words[..used]
-            .iter()
-            .rev()
-            .cmp(other.words[..used].iter().rev())
+        self.words[..used].iter().rev().cmp(other.words[..used].iter().rev())
     }
 }
 

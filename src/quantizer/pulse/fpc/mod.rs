@@ -95,12 +95,7 @@ impl Codebook {
         if length == 0 && pulses > 0 {
             return Err(CodeError::NotInCodebook);
         }
-        let mut codebook = Self {
-            length,
-            pulses: pulses as usize,
-            binomials,
-            size: 1.into(),
-        };
+        let mut codebook = Self { length, pulses: pulses as usize, binomials, size: 1.into() };
         if pulses > 0 {
             codebook.size = codebook.class_start(length.min(codebook.pulses) + 1);
         }
@@ -183,11 +178,7 @@ impl Codebook {
             vector[position] = if is_negative { -magnitude } else { magnitude };
             placed = placed_before;
         }
-        if positions == Index::default() {
-            Ok(())
-        } else {
-            Err(CodeError::InvalidCode)
-        }
+        if positions == Index::default() { Ok(()) } else { Err(CodeError::InvalidCode) }
     }
 
     /// The ways to share the pulses among so many entries, none of which goes without.
