@@ -37,6 +37,13 @@ fn signal(format: Format, milliseconds: usize, gain: f32) -> Audio {
     Audio::new(format, (0..rate * milliseconds / 1000 * channels).map(sample).collect())
 }
 
+/// A loud tone in a wide band, whose few huge coefficients need every code's escape.
+fn peak(format: Format) -> Audio {
+    let sample =
+        |n: usize| 0.9 * (TAU * 0.2113 * n as f32).sin() * (n as f32 / 2000.0).sin().powi(2);
+    Audio::new(format, (0..6283).map(sample).collect())
+}
+
 /// Each vector's name, input and settings.
 fn vectors() -> Result<Vec<(String, Audio, Settings)>, lapwing::Error> {
     let settings = |back_end, kbps: u32, max_delay_us, cbr| {
@@ -59,8 +66,22 @@ fn vectors() -> Result<Vec<(String, Audio, Settings)>, lapwing::Error> {
             signal(Format::new(8000, 1)?, 130, 1.0),
             settings(pair, 90, None, false),
         ));
+        let mut finest = settings(pair, 0, None, false);
+        finest.rate = Rate::QualityTenths(100);
+        vectors.push((format!("{name}-peak"), peak(mono), finest));
     }
     let cases = [
+        ("tiny-packets", stereo, 200, 1.0, 20, Some(5000), true),
+        ("surround-7.1", Format::new(16_000, 8)?, 130, 1.0, 96, None, false),
+        (
+            "top-and-centre-pairs",
+            Format::new(16_000, 7)?.with_channel_mask(0x2_f0c0),
+            130,
+            1.0,
+            84,
+            None,
+            false,
+        ),
         ("two-groups", stereo, 2400, 1.0, 24, None, false),
         ("quiet", mono, 300, 0.001, 32, None, false),
         ("constant-rate", stereo, 300, 1.0, 48, None, true),

@@ -142,6 +142,10 @@ impl<A: Kernels> Search<'_, A> {
         if halvings + 1 == self.tiling.lengths.len() {
             return (whole, 0);
         }
+        // The fast effort's halves cost at least their side information.
+        if self.is_fast && whole <= i64::from(tuning::FAST_BLOCK_BITS[halvings + 1]) << 9 {
+            return (whole, 0);
+        }
         let halves = [self.cost_of(2 * node), self.cost_of(2 * node + 1)];
         let patience_q8 = i64::from(tuning::BLOCK_PATIENCE) * self.tiling.lengths[halvings] as i64;
         if !self.is_fast && halves[0] + halves[1] > whole + patience_q8 {

@@ -66,3 +66,31 @@ pub(crate) fn code_resolution(
         _ => Err(Corrupt),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::entropy::packet::{PacketReader, PacketWriter};
+
+    #[test]
+    fn every_resolution_reads_back_after_any_other() {
+        let resolution = |step: i32| Resolution {
+            coarseness: FINEST + step * COARSENESS_UNIT,
+            quietness: (step / 24) << 8,
+        };
+        for wanted in (0..256).map(resolution) {
+            for previous in [None, Some(resolution(0)), Some(resolution(130))] {
+                let mut packet = [0; 16];
+                let mut writer = PacketWriter::new(&mut packet);
+                assert_eq!(code_resolution(&mut writer, wanted, previous), Ok(wanted));
+                writer.finish(16);
+                let read = code_resolution(
+                    &mut PacketReader::new(&packet),
+                    Resolution::default(),
+                    previous,
+                );
+                assert_eq!(read, Ok(wanted));
+            }
+        }
+    }
+}

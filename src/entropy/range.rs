@@ -114,17 +114,30 @@ impl RangeDecoder {
     #[inline(always)]
     pub fn decode(&mut self, packet: &[u8], cdf: &Cdf) -> usize {
         let unit = self.range >> PROBABILITY_BITS;
+        // Symbol 0 is the likeliest by far. As a branch, it lets the processor run on ahead
+        // without waiting for the division and the search.
+        let first = unit * u32::from(cdf[1]);
+        if self.offset < first {
+            self.range = first;
+            if first < 1 << 24 {
+                self.narrow(packet, 0, first);
+            }
+            return 0;
+        }
         // Only damage takes this past 2¹⁵, and then any symbol that starts below it will do.
-        let point = (self.offset / unit) as i16;
-        let symbol = find_symbol(cdf, point);
+        let symbol = find_symbol(cdf, (self.offset / unit) as i16);
         let (from, to) = (u32::from(cdf[symbol]), u32::from(cdf[symbol + 1]));
-        let range = unit * (to - from);
+        self.narrow(packet, unit * from, unit * (to - from));
+        symbol
+    }
+
+    #[inline(always)]
+    fn narrow(&mut self, packet: &[u8], start: u32, range: u32) {
         let shift = slack(range);
         let incoming = (two_bytes(packet, self.read) << shift) >> 16;
-        self.offset = (self.offset - unit * from) << shift | incoming;
+        self.offset = (self.offset - start) << shift | incoming;
         self.range = range << shift;
         self.read += shift as usize / 8;
-        symbol
     }
 
     /// The bits that the encoder took for the symbols so far, or one fewer.

@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::context::{Contexts, MAX_INDEX, Weights, code_index, read_signs, write_signs};
+use super::context::{Contexts, MAX_INDEX, Weights, code_index, write_signs};
 use super::shape::{Setup, ShapeCoder, Shapes};
 use crate::dsp::vectorized;
 use crate::entropy::model::{SymbolTable, WeightTable, trained};
@@ -73,24 +73,12 @@ impl ShapeCoder for Scalar {
         values: &mut [i32],
         reader: &mut PacketReader,
     ) -> Result<(), Corrupt> {
-        vectorized(
+        self.contexts.decode(
+            shapes,
+            values,
+            reader,
             #[inline(always)]
-            || {
-                self.contexts.prepare(shapes);
-                let mut local = *reader;
-                for band in shapes.bands {
-                    self.contexts.read_band(
-                        shapes,
-                        band,
-                        &mut values[band.bins()],
-                        #[inline(always)]
-                        |class| 2 * code_index(&mut local, &INDEX, 0, class, 0),
-                    );
-                    read_signs(&mut local, &mut values[band.bins()]);
-                }
-                *reader = local;
-                self.contexts.remember(shapes);
-            },
+            |reader, class| 2 * code_index(reader, &INDEX, 0, class, 0),
         );
         Ok(())
     }

@@ -25,7 +25,8 @@ const HORIZON: u64 = 4;
 /// before a batch is packed again.
 const ALLOWANCE: i64 = 12;
 const TOLERANCE: i64 = 24;
-/// The tolerance for a stream of one batch, where another try costs little.
+/// The tolerance for a stream of one batch, where another try costs little. It is never less than
+/// three quarters of a frame, which is more than that below about six seconds.
 const SHORT_TOLERANCE: i64 = 10;
 /// About the bits of a file's headers.
 const HEADER_BITS: i64 = 8 * 130;
@@ -164,7 +165,11 @@ impl<A: Arithmetic> Batches<A> {
         let (budget, total) =
             (budget_of(frames as u64), budget_of(self.frames_done + frames as u64));
         let is_alone = is_last && self.frames_done == 0;
-        let tolerance = total * if is_alone { SHORT_TOLERANCE } else { TOLERANCE } / 1000;
+        let tolerance = if is_alone {
+            (total * SHORT_TOLERANCE / 1000).max(budget_of(1) * 3 / 4)
+        } else {
+            total * TOLERANCE / 1000
+        };
         let allowance = total * ALLOWANCE / 1000;
 
         let mut bracket = Bracket::new(1);

@@ -12,8 +12,11 @@ use alloc::vec::Vec;
 
 use super::shape::{CodedBand, Setup, Shapes};
 use crate::dsp::math::exp2_q8;
+use crate::dsp::vectorized;
 use crate::entropy::model::WeightTable;
-pub(super) use index::{MAX_INDEX, PLAIN_CLASSES, ROWS, code_index, read_signs, write_signs};
+use crate::entropy::packet::PacketReader;
+use index::read_signs;
+pub(super) use index::{MAX_INDEX, PLAIN_CLASSES, ROWS, code_index, write_signs};
 use structure::{FLAT, History};
 
 /// The band's level alone; that level times the last block's structure here and beside, the usual
@@ -167,14 +170,40 @@ impl Contexts {
         }
     }
 
-    /// Goes through a band in order, for a decoder: `read` turns a class into a magnitude.
+    /// Decodes a block. `read` turns each bin's class into its magnitude.
     #[inline(always)]
-    pub fn read_band(
+    pub fn decode(
+        &mut self,
+        shapes: &Shapes,
+        values: &mut [i32],
+        reader: &mut PacketReader,
+        mut read: impl FnMut(&mut PacketReader, usize) -> u32,
+    ) {
+        vectorized(
+            #[inline(always)]
+            || {
+                self.prepare(shapes);
+                // A copy of the reader can live in registers.
+                let mut local = *reader;
+                for band in shapes.bands {
+                    let values = &mut values[band.bins()];
+                    self.read_band(shapes, band, values, &mut local, &mut read);
+                    read_signs(&mut local, values);
+                }
+                *reader = local;
+                self.remember(shapes);
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn read_band(
         &mut self,
         shapes: &Shapes,
         band: &CodedBand,
         half_steps: &mut [i32],
-        mut read: impl FnMut(usize) -> u32,
+        reader: &mut PacketReader,
+        read: &mut impl FnMut(&mut PacketReader, usize) -> u32,
     ) {
         let (_, weights) = self.weights(shapes, band);
         let priors = &self.prior_q8[band.bins()];
@@ -185,7 +214,8 @@ impl Contexts {
         for bin in 0..count {
             // Only the nearest magnitude holds up the next symbol, so it stays in a register.
             let [_, second, rest] = below(&magnitudes[bin..bin + REACH]);
-            let size = read(class(expectation_q8(priors[bin], &weights, [nearest, second, rest])));
+            let size =
+                read(reader, class(expectation_q8(priors[bin], &weights, [nearest, second, rest])));
             half_steps[bin] = size as i32;
             nearest = size.min(MAX_MAGNITUDE);
             magnitudes[bin + REACH] = nearest as u16;

@@ -13,7 +13,7 @@ use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::context::{Contexts, ROWS, Weights, code_index, read_signs, write_signs};
+use super::context::{Contexts, ROWS, Weights, code_index, write_signs};
 use super::shape::{Setup, ShapeCoder, Shapes};
 use super::tuning;
 use crate::dsp::vectorized;
@@ -152,29 +152,17 @@ impl ShapeCoder for Trellis {
         values: &mut [i32],
         reader: &mut PacketReader,
     ) -> Result<(), Corrupt> {
-        vectorized(
+        let mut state = 0;
+        self.contexts.decode(
+            shapes,
+            values,
+            reader,
             #[inline(always)]
-            || {
-                self.contexts.prepare(shapes);
-                let (mut local, mut state) = (*reader, 0);
-                for band in shapes.bands {
-                    self.contexts.read_band(
-                        shapes,
-                        band,
-                        &mut values[band.bins()],
-                        #[inline(always)]
-                        |class| {
-                            let index =
-                                code_index(&mut local, &INDEX, (state & 1) * ROWS, class, 0);
-                            let size = half_steps(state, index);
-                            state = next_state(state, index);
-                            size
-                        },
-                    );
-                    read_signs(&mut local, &mut values[band.bins()]);
-                }
-                *reader = local;
-                self.contexts.remember(shapes);
+            |reader, class| {
+                let index = code_index(reader, &INDEX, (state & 1) * ROWS, class, 0);
+                let size = half_steps(state, index);
+                state = next_state(state, index);
+                size
             },
         );
         Ok(())

@@ -24,6 +24,20 @@ const fn branches(parity: u32) -> Branches {
     branches
 }
 
+/// For each byte of decisions, two words with a byte for each state: eight times the state that it
+/// came from, and the branch's subset. A step back is then one shift, whose count wraps at 64.
+static WAYS_BACK: [(u64, u64); 256] = {
+    let (mut table, mut entry) = ([(0, 0); 256], 0);
+    while entry < 256 * STATES {
+        let (decisions, state) = (entry / STATES, entry % STATES);
+        let branches = &BRANCHES[decisions >> state & 1];
+        table[decisions].0 |= (8 * branches.from[state] as u64) << (8 * state);
+        table[decisions].1 |= (branches.subset[state] as u64) << (8 * state);
+        entry += 1;
+    }
+    table
+};
+
 /// Totals wrap around, and only their differences count. Any state reaches any other in three
 /// branches, so those stay within 16 bits, even with this handicap on all but the starting state.
 const START: [i16; STATES] = [0, 14_000, 14_000, 14_000, 14_000, 14_000, 14_000, 14_000];
@@ -36,23 +50,13 @@ pub(super) fn best_path(costs: impl Iterator<Item = Costs>, path: &mut [u8]) {
     #[cfg(not(feature = "std"))]
     let totals = forward(costs, path);
 
-    // Each branch's origin and subset as nibbles of a word, so that no step waits for memory.
-    const fn nibbles(pick_subset: bool) -> u64 {
-        let (mut word, mut at) = (0, 0);
-        while at < 2 * STATES {
-            let branches = &BRANCHES[at / STATES];
-            word |= (if pick_subset { branches.subset } else { branches.from }[at % STATES] as u64)
-                << (4 * at);
-            at += 1;
-        }
-        word
-    }
     let mut state =
-        (0..STATES).min_by_key(|&state| totals[state].wrapping_sub(totals[0])).unwrap_or(0) as u32;
+        (0..STATES).min_by_key(|&state| totals[state].wrapping_sub(totals[0])).unwrap_or(0) as u32
+            * 8;
     for step in path.iter_mut().rev() {
-        let shift = 4 * state + ((u32::from(*step) << 5 >> state) & 32);
-        *step = (const { nibbles(true) } >> shift) as u8 & 3;
-        state = (const { nibbles(false) } >> shift) as u32 & 7;
+        let (origins, subsets) = WAYS_BACK[usize::from(*step)];
+        *step = subsets.wrapping_shr(state) as u8;
+        state = origins.wrapping_shr(state) as u32;
     }
 }
 
