@@ -25,16 +25,18 @@ impl Loudness {
         }
     }
 
-    /// Takes in a frame, in one or several `parts`. Gives the quietness, in whole octaves.
-    pub fn observe<'a, A: Kernels>(&mut self, parts: impl Iterator<Item = &'a [A::Sample]>) -> i32 {
-        self.peak_q16 = (self.peak_q16 - self.fall_q16).max(-32 << 16);
-        for samples in parts {
-            let energy = vectorized(
-                #[inline(always)]
-                || A::log2_energy_q8(samples),
-            );
-            self.peak_q16 = self.peak_q16.max((energy - log2_q8(samples.len() as u64)) << 7);
-        }
+    /// Takes in the next frame's [`level`]. Gives the quietness, in whole octaves.
+    pub fn observe(&mut self, level: i32) -> i32 {
+        self.peak_q16 = (self.peak_q16 - self.fall_q16).max(level.max(-32 << 8) << 8);
         ((USUAL_LEVEL - (self.peak_q16 >> 8)) >> 8).clamp(0, MAX_QUIETNESS_OCTAVES) << 8
     }
+}
+
+/// The level of the root mean square of `samples`.
+pub(crate) fn level<A: Kernels>(samples: &[A::Sample]) -> i32 {
+    let energy = vectorized(
+        #[inline(always)]
+        || A::log2_energy_q8(samples),
+    );
+    (energy - log2_q8(samples.len() as u64)) >> 1
 }

@@ -9,7 +9,7 @@ use super::frame::Frame;
 use super::rate::{Calibration, Reservoir, Target, dithered, longest_constant_len};
 use super::{Arithmetic, Effort, Error, Format, Pcm, Rate, Settings, StreamInfo};
 use crate::analysis::demand::Demand;
-use crate::analysis::loudness::Loudness;
+use crate::analysis::loudness::{self, Loudness};
 use crate::dsp::{deinterleave, vectorized};
 
 /// The bound on the delay where the settings give none.
@@ -128,8 +128,8 @@ impl<A: Arithmetic> PacketEncoder<A> {
             #[inline(always)]
             || deinterleave::<A, P>(pcm, &mut self.planes, overlap),
         );
-        self.frame.quietness =
-            self.loudness.observe::<A>(self.planes.iter().map(|plane| &plane[overlap..]));
+        let levels = self.planes.iter().map(|plane| loudness::level::<A>(&plane[overlap..]));
+        self.frame.quietness = self.loudness.observe(levels.fold(i32::MIN, i32::max));
         self.encoder.choose_frame_blocks(&self.planes, &mut self.frame);
         let mut demand = Demand::default();
         self.encoder.analyse(&self.planes, 0, &mut self.frame, &mut demand);

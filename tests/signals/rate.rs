@@ -73,3 +73,16 @@ fn digital_silence_costs_under_1_kbps_and_decodes_to_zeros() {
         assert_eq!(peak(&decoded.concat()), 0.0, "{rate:?}");
     }
 }
+
+#[test]
+fn a_stream_that_ends_just_after_a_batch_lands_within_3_percent() {
+    // At 8 kHz a batch is 8 groups of 32 frames of 512 samples.
+    let mut checks = Checks::default();
+    for length in [8 * 32 * 512 - 300, 8 * 32 * 512 + 700, 9 * 32 * 512, 16 * 32 * 512 + 600] {
+        let swell = |(n, sample): (usize, &f32)| sample * (0.01 + (n / 30_000 % 3) as f32);
+        let signal: Vec<_> = noise(2, 0.2, length).iter().enumerate().map(swell).collect();
+        let miss = 100.0 * (code(8000, &[signal], &at_kbps(12)).0 / 12.0 - 1.0);
+        checks.within(format!("{length} samples, % off"), miss, -3.0, 3.0);
+    }
+    checks.finish();
+}

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::edges::lead_in;
 use super::group::{Group, Worker, margin};
 use crate::analysis::demand::Demand;
-use crate::analysis::loudness::Loudness;
+use crate::analysis::loudness::{self, Loudness};
 use crate::codec::rate::{Bracket, Calibration, Reservoir, Target, constant_len};
 use crate::codec::{Arithmetic, Effort, Float, StreamInfo};
 
@@ -128,21 +128,19 @@ impl<A: Arithmetic> Batches<A> {
             let (before, first) = input[margins / 2..].split_at_mut(self.lead_in_len());
             lead_in(&first[..before.len()], self.info.format().channels(), before);
         }
-        let own = input[margins / 2..].chunks_exact(frame_samples).take(frames);
+        let own = input[margins / 2..][..frames * frame_samples].par_chunks(frame_samples);
+        let own = own.with_min_len(group_frames);
+        let levels: Vec<_> = own.map(loudness::level::<Float>).collect();
         let quietness =
-            own.map(|frame| self.loudness.observe::<Float>([frame].into_iter())).min().unwrap_or(0);
+            levels.into_iter().map(|level| self.loudness.observe(level)).min().unwrap_or(0);
 
         let earlier_quietness = self.quietness.replace(quietness).unwrap_or(quietness);
         let count = frames.div_ceil(group_frames);
         self.in_parallel(count, |worker, index, group| {
             let (first, end) = (index * group_frames, frames.min((index + 1) * group_frames));
             let input = &input[first * frame_samples..end * frame_samples + margins];
-            worker.analyse(
-                input,
-                if index == 0 { earlier_quietness } else { quietness },
-                quietness,
-                group,
-            );
+            let earlier = if index == 0 { earlier_quietness } else { quietness };
+            worker.analyse(input, earlier, quietness, group);
         });
         match self.target {
             Target::Coarseness(coarseness) => drop(self.pack(count, coarseness)),
@@ -165,12 +163,13 @@ impl<A: Arithmetic> Batches<A> {
         let (budget, total) =
             (budget_of(frames as u64), budget_of(self.frames_done + frames as u64));
         let is_alone = is_last && self.frames_done == 0;
+        let allowance = total * ALLOWANCE / 1000;
         let tolerance = if is_alone {
             (total * SHORT_TOLERANCE / 1000).max(budget_of(1) * 3 / 4)
         } else {
-            total * TOLERANCE / 1000
+            // A frame is held back, since the stream may end with too few to make up for anything.
+            (total * TOLERANCE / 1000 - budget_of(1)).max(allowance)
         };
-        let allowance = total * ALLOWANCE / 1000;
 
         let mut bracket = Bracket::new(1);
         let mut coarseness = match (is_last, is_alone) {
@@ -189,7 +188,7 @@ impl<A: Arithmetic> Batches<A> {
             self.calibration.learn(&demand, coarseness, bits as u64);
             let debt = self.reservoir.debt + bits - budget;
             bracket.record(coarseness, debt > 0 && bits > least);
-            let aim = if is_alone { 0 } else { debt.clamp(-allowance, allowance) };
+            let aim = if is_alone { 0 } else { debt.clamp(-tolerance / 2, tolerance / 2) };
             match bracket.next(self.calibration.solve(&demand, (bits - debt + aim).max(least))) {
                 Some(next) if debt.abs() > tolerance && (debt < 0 || bits > least + least / 8) => {
                     coarseness = next
