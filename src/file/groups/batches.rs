@@ -25,8 +25,8 @@ const HORIZON: u64 = 4;
 /// before a batch is packed again.
 const ALLOWANCE: i64 = 12;
 const TOLERANCE: i64 = 24;
-/// The tolerance for a stream of one batch, where another try costs little. It is never less than
-/// three quarters of a frame, which is more than that below about six seconds.
+/// The tolerance for a stream of one batch, where another try costs little. The shortest
+/// streams get half a frame's bits, up to the usual tolerance.
 const SHORT_TOLERANCE: i64 = 10;
 /// About the bits of a file's headers.
 const HEADER_BITS: i64 = 8 * 130;
@@ -165,7 +165,7 @@ impl<A: Arithmetic> Batches<A> {
         let is_alone = is_last && self.frames_done == 0;
         let allowance = total * ALLOWANCE / 1000;
         let tolerance = if is_alone {
-            (total * SHORT_TOLERANCE / 1000).max(budget_of(1) * 3 / 4)
+            (budget_of(1) / 2).clamp(total * SHORT_TOLERANCE / 1000, total * TOLERANCE / 1000)
         } else {
             // A frame is held back, since the stream may end with too few to make up for anything.
             (total * TOLERANCE / 1000 - budget_of(1)).max(allowance)
