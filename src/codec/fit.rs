@@ -36,16 +36,17 @@ pub(crate) fn pack_exactly<A: Kernels>(
     spare: &mut [u8],
 ) {
     let room = 8 * packet.len();
-    // The trials after which any fit will do, and the waste that ends the search before that.
-    let (patience, waste) = match effort {
-        Effort::Fast => (1, room),
-        Effort::Default => (3, room / 16),
-        _ => (12, 0),
+    // The waste that ends the search at once, and the trials after which more of it will do. An
+    // estimate can be far off, and a packet that is mostly padding would be heard as a dropout.
+    let (waste, patience) = match effort {
+        Effort::Fast => (room / 6, 1),
+        Effort::Default => (room / 16, 3),
+        _ => (0, 12),
     };
     // Zeros are a silent frame, which always fits.
     packet.fill(0);
     let mut bracket = Bracket::new(COARSENESS_UNIT);
-    let (mut trials, mut fits) = (0, false);
+    let (mut trials, mut filled) = (0, 0);
     // The first guess goes by many frames, and later ones by this frame's last trial.
     let mut own = *calibration;
     while let Some(coarseness) = bracket.next(own.solve(demand, room as i64)) {
@@ -58,9 +59,9 @@ pub(crate) fn pack_exactly<A: Kernels>(
         trials += 1;
         if bits <= room {
             packet.copy_from_slice(spare);
-            fits = true;
+            filled = bits;
         }
-        if (room - waste..=room).contains(&bits) || fits && trials >= patience {
+        if filled >= room - if trials < patience { waste } else { room / 6 } {
             break;
         }
     }
