@@ -104,7 +104,8 @@ pub const fn exp2_fraction_q30(fraction_q8: u8) -> u32 {
     EXP2_FRACTIONS_Q30[fraction_q8 as usize]
 }
 
-/// 2^(x / 256), saturating: ⌊[`exp2_fraction_q30`]\(x mod 256) · 2^(⌊x / 256⌋ − 30) + ½⌋.
+/// 2^(x / 256), saturating: ⌊m · 2^(⌊x / 256⌋ − 30) + ½⌋, with m the integer nearest to
+/// 2^(30 + (x mod 256) / 256).
 /// The error is at most ½ plus 2⁻³¹ of the result.
 #[inline]
 pub const fn exp2_q8(log2_q8: i32) -> u32 {
