@@ -4,7 +4,7 @@
 #   benches/speed.sh FOLDER [SECONDS] [RUNS]
 #
 # The WAV and FLAC files in FOLDER are joined and repeated to SECONDS (300) of 48 kHz stereo, which
-# each codec codes RUNS (5) times at 96 kb/s. Set LAPWING to time a program that is already built.
+# each codec codes RUNS (9) times at 96 kb/s. Set LAPWING to time a program that is already built.
 # Debian packages: hyperfine sox time opus-tools vorbis-tools liblc3-tools lame.
 set -euo pipefail
 export LC_ALL=C
@@ -12,7 +12,7 @@ export LC_ALL=C
 fail() { echo "speed.sh: $*" >&2; exit 1; }
 
 [[ $# -ge 1 && -d $1 ]] || fail "usage: benches/speed.sh FOLDER [SECONDS] [RUNS]"
-folder=$(realpath "$1") seconds=${2:-300} runs=${3:-5}
+folder=$(realpath "$1") seconds=${2:-300} runs=${3:-9}
 [[ $seconds =~ ^[1-9][0-9]*$ && $runs =~ ^[1-9][0-9]*$ ]] || fail "SECONDS and RUNS are whole numbers"
 for tool in hyperfine sox /usr/bin/time opusenc opusdec oggenc oggdec elc3 dlc3 lame; do
     command -v "$tool" >/dev/null || fail "$tool is not installed"
@@ -71,20 +71,26 @@ short=(
     opusdec-short "opusdec --quiet short.opus out.wav"
 )
 
-declare -A median
-# measure RUNS NAME COMMAND...
+declare -A best
+# measure RUNS NAME COMMAND...: runs each command RUNS times, and keeps its best time so far.
 measure() {
-    local options=(--shell none --warmup 1 --runs "$1" --export-csv times.csv) name time
+    local options=(--shell none --style none --runs "$1" --export-csv times.csv) name time
     shift
     while (($#)); do
         options+=(--command-name "$1" "$2")
         shift 2
     done
-    hyperfine "${options[@]}" >&2
-    while IFS=, read -r name _ _ time _; do median[$name]=$time; done <times.csv
+    hyperfine "${options[@]}" 2>errors.txt || fail "$(<errors.txt)"
+    while IFS=, read -r name _ _ _ _ _ time _; do
+        best[$name]=$(printf '%s\n' "$time" "${best[$name]:-$time}" | sort -g | sed -n 1p)
+    done < <(sed 1d times.csv)
 }
-measure "$runs" "${long[@]}"
-measure $((10 * runs)) "${short[@]}"
+# A shared machine is slow for seconds at a time, so the commands take turns, round after round.
+for ((round = 1; round <= runs; round++)); do
+    echo "Round $round of $runs" >&2
+    measure 1 "${long[@]}"
+    measure 10 "${short[@]}"
+done
 
 quotient() { awk -v a="$1" -v b="$2" -v format="$3" 'BEGIN { printf format, a / b }'; }
 # ratio LABEL NAME OTHER...
@@ -92,7 +98,7 @@ ratio() {
     local label=$1 name=$2 other
     shift 2
     for other; do
-        echo "| $label | \`${other%-short}\` | $(quotient "${median[$other]}" "${median[$name]}" %.2f) |"
+        echo "| $label | \`${other%-short}\` | $(quotient "${best[$other]}" "${best[$name]}" %.2f) |"
     done
 }
 megabytes() {
@@ -100,7 +106,7 @@ megabytes() {
     quotient "$(<memory.txt)" 976.5625 %.1f
 }
 
-echo "$seconds s of 48 kHz stereo at 96 kb/s, the median of $runs runs."
+echo "$seconds s of 48 kHz stereo at 96 kb/s, the best of $runs runs."
 echo
 echo "| Lapwing | Against | Times as fast |"
 echo "|---|---|--:|"
@@ -117,7 +123,7 @@ echo
 echo "| Command | Times real time |"
 echo "|---|--:|"
 for ((index = 0; index < ${#long[@]}; index += 2)); do
-    echo "| \`${long[index]}\` | $(quotient "$seconds" "${median[${long[index]}]}" %.0f) |"
+    echo "| \`${long[index]}\` | $(quotient "$seconds" "${best[${long[index]}]}" %.0f) |"
 done
 echo
 echo "| Peak memory, two threads | MB |"
