@@ -64,14 +64,17 @@ pub(crate) fn refine<A: Kernels>(
                     continue;
                 };
                 let (left_overlap, right_overlap) = (tiling.overlaps[left], tiling.overlaps[right]);
-                let span =
-                    Span { start: frame_len / 2 + place * unit, len, left_overlap, right_overlap };
-                let mut total = before.cost + i64::from(tuning::PATH_BLOCK_BITS << 8);
+                let span = tiling.in_samples(Span {
+                    start: place * unit,
+                    len,
+                    left_overlap,
+                    right_overlap,
+                });
+                let mut total = before.cost + cost.exposure_bits_q8(span, length);
                 // Quantization noise leaks through a short overlap just as the signal does.
                 total += (tuning::PATH_SHORT_OVERLAP_BITS
                     * len as i32
                     * (left + right - 2 * length) as i32) as i64;
-                total += cost.exposure_bits_q8(span, length);
                 for (signal, share) in signals.iter().zip([256, tuning::PATH_QUIETER_SHARE]) {
                     let spectrum = &mut spectrum[..len];
                     mdct.forward(signal, span, spectrum);

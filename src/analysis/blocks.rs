@@ -57,13 +57,12 @@ impl<A: Kernels> BlockChooser<A> {
         quietness: i32,
         whole: Option<&mut [A::Sample]>,
     ) -> Partition {
-        let searches = self.searches(tiling);
-        let samples = match channels {
-            [left, right] => mix::<A>(left, right, true, &mut self.mixed),
-            _ => channels[0],
-        };
         let mut splits = 0;
-        if searches {
+        if self.searches(tiling) {
+            let samples = match channels {
+                [left, right] => mix::<A>(left, right, true, &mut self.mixed),
+                _ => channels[0],
+            };
             let spectrum = whole.unwrap_or(&mut self.spectrum);
             let bits_q8 = if self.is_fast {
                 self.cost.adapt_quickly(mdct, samples, quietness, spectrum);
@@ -135,8 +134,8 @@ pub(super) fn mix<'a, A: Kernels>(
 }
 
 impl<A: Kernels> Search<'_, A> {
-    /// The least cost of a node that costs `whole` in one piece, and a bit for each node that is split to reach it. Node 1 is the
-    /// frame, and the halves of node n are 2n and 2n + 1.
+    /// The least cost of a node that costs `whole` in one piece, and a bit for each node that is
+    /// split to reach it. Node 1 is the frame, and the halves of node n are 2n and 2n + 1.
     fn best(&mut self, node: usize, whole: i64) -> (i64, u64) {
         let halvings = node.ilog2() as usize;
         if halvings + 1 == self.tiling.lengths.len() {

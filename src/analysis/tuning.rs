@@ -24,10 +24,7 @@ pub(super) const FAST_BLOCK_BITS: [i32; 6] = [0, 70, 100, 100, 100, 100];
 /// Halves are split further unless they cost this many more bits for each 256 samples than the
 /// whole. More finds more attacks, and takes longer.
 pub(super) const BLOCK_PATIENCE: i32 = 4;
-/// The thorough search's further bits for each block, since odd places cost more to send.
-#[cfg(feature = "std")]
-pub(super) const PATH_BLOCK_BITS: i32 = 0;
-/// Its further bits for each 256 samples of a block and each halving of one of its overlaps.
+/// The thorough search's bits for each 256 samples of a block and each halving of an overlap.
 #[cfg(feature = "std")]
 pub(super) const PATH_SHORT_OVERLAP_BITS: i32 = 2;
 /// How much the thorough search counts the quieter of a pair's sum and difference.

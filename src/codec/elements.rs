@@ -10,6 +10,18 @@ use super::config::MAX_CHANNELS;
 const PAIRS: [[u32; 2]; 6] = [[0, 1], [4, 5], [6, 7], [9, 10], [12, 14], [15, 17]];
 const LOW_FREQUENCY: u32 = 3;
 
+/// The mask that decides the elements. Mono and stereo ignore theirs.
+fn speakers(format: Format) -> u32 {
+    if format.channels() > 2 { format.channel_mask() } else { 0 }
+}
+
+/// The channel of the loudspeaker with this mask bit, if the format has it.
+fn channel_of(format: Format, bit: u32) -> Option<usize> {
+    let mask = speakers(format);
+    let channel = (mask & ((1 << bit) - 1)).count_ones() as usize;
+    (mask >> bit & 1 == 1 && channel < format.channels()).then_some(channel)
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Element {
     channels: [usize; 2],
@@ -38,33 +50,25 @@ impl Element {
     }
 
     pub fn has_low_frequency(format: Format) -> bool {
-        let mask = format.channel_mask();
-        format.channels() > 2
-            && mask >> LOW_FREQUENCY & 1 == 1
-            && ((mask % (1 << LOW_FREQUENCY)).count_ones() as usize) < format.channels()
+        channel_of(format, LOW_FREQUENCY).is_some()
     }
 
     /// A format's elements, in the order of their first channels.
     ///
     /// Two channels are always a pair. Channels that the mask does not name pair with the next.
     pub fn all(format: Format) -> Vec<Self> {
-        let (count, mask) =
-            (format.channels(), if format.channels() > 2 { format.channel_mask() } else { 0 });
-        let channel_of = |bit: u32| {
-            Some((mask & ((1 << bit) - 1)).count_ones() as usize)
-                .filter(|&channel| mask >> bit & 1 == 1 && channel < count)
-        };
+        let (count, named) = (format.channels(), speakers(format).count_ones() as usize);
         let mut taken = [false; MAX_CHANNELS];
         let mut elements = Vec::with_capacity(count);
         for channel in 0..count {
             if taken[channel] {
                 continue;
             }
-            let partner = if channel < mask.count_ones() as usize {
+            let partner = if channel < named {
                 PAIRS
                     .iter()
-                    .find(|pair| channel_of(pair[0]) == Some(channel))
-                    .and_then(|pair| channel_of(pair[1]))
+                    .find(|pair| channel_of(format, pair[0]) == Some(channel))
+                    .and_then(|pair| channel_of(format, pair[1]))
             } else {
                 Some(channel + 1).filter(|&next| next < count)
             };
@@ -72,7 +76,7 @@ impl Element {
             elements.push(Self {
                 channels: [channel, partner.unwrap_or(channel)],
                 count: 1 + usize::from(partner.is_some()),
-                is_low_frequency: channel_of(LOW_FREQUENCY) == Some(channel),
+                is_low_frequency: channel_of(format, LOW_FREQUENCY) == Some(channel),
             });
         }
         elements

@@ -114,11 +114,12 @@ impl<A: Arithmetic> Worker<A> {
     pub fn pack_constant(&mut self, group: &mut Group<A>, len: usize) {
         self.encoder.reset();
         let mut calibration = Calibration::default();
+        let effort = if self.effort == Effort::Fast { Effort::Default } else { Effort::Best };
+        // The group's mean stands for each of its frames.
+        let mut demand = Demand::default();
+        demand.blend(0, &group.demand, 256 / group.count as u64);
         let pack = |frame| {
             let mut packet = vec![0; len];
-            let effort = if self.effort == Effort::Fast { Effort::Default } else { Effort::Best };
-            let mut demand = Demand::default();
-            demand.blend(0, &group.demand, 256 / group.count as u64);
             pack_exactly(
                 &mut self.encoder,
                 frame,
