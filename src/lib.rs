@@ -34,8 +34,6 @@
 //! | `std` | Floating point, files and threads |
 //! | `cli` (default) | The `lapwing` program. A library user can leave it out |
 //! | `live` | The program's sound devices. On Linux it links ALSA |
-//!
-//! Items that this documentation does not show serve the program, and may change in any release.
 
 #![cfg_attr(not(any(feature = "std", test)), no_std)]
 
@@ -66,18 +64,3 @@ pub mod fixed_point {
 
 #[cfg(feature = "std")]
 pub mod file;
-
-// The parts of the `lapwing` program that have tests of their own. They are no part of the
-// library's interface and may change in any release.
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod compare;
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod listen;
-#[cfg(feature = "live")]
-#[doc(hidden)]
-pub mod live;
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod report;

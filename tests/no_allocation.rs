@@ -63,7 +63,7 @@ fn packets<A: Arithmetic>(back_end: BackEnd, input: &[f32]) {
 /// Runs both callbacks through changes of route, lost packets, starvation and a backlog.
 #[cfg(feature = "live")]
 fn callbacks(input: &[f32]) {
-    use lapwing::live::{Layout, Selection, engine};
+    use crate::live::{Layout, Selection, engine};
 
     let mut selection = Selection {
         settings: settings(BackEnd::default(), 12_500, 64),

@@ -22,11 +22,17 @@ use crate::entropy::packet::{Corrupt, PacketReader};
 
 /// Where the bits of the packets so far went. The rest is frame headers and padding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct BitUsage {
+#[non_exhaustive]
+pub struct BitUsage {
+    /// Block lengths and overlaps.
     pub blocks: u64,
+    /// Stereo angles.
     pub stereo: u64,
+    /// Band levels.
     pub energies: u64,
+    /// The back end's indices.
     pub shapes: u64,
+    /// The packets, whole.
     pub total: u64,
 }
 

@@ -23,6 +23,7 @@ pub use crate::dsp::{Arithmetic, Fixed, Pcm};
 pub use crate::quantizer::BackEnd;
 pub use crate::quantizer::shape::Effort;
 pub use config::{Format, Rate, Settings};
+pub use decoder::BitUsage;
 pub use error::Error;
 pub use packet_decoder::PacketDecoder;
 pub use packet_encoder::PacketEncoder;

@@ -90,8 +90,8 @@ impl<A: Arithmetic> PacketDecoder<A> {
         Ok(())
     }
 
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
-    pub(crate) fn bit_usage(&self) -> BitUsage {
+    /// Where the bits of the packets so far went.
+    pub fn bit_usage(&self) -> BitUsage {
         self.decoder.usage
     }
 

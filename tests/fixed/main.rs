@@ -1,4 +1,4 @@
-//! The two arithmetics against each other. `firmware/run` checks fixed point across platforms.
+//! The two arithmetics against each other. `examples/firmware/run` checks fixed point across platforms.
 
 #![cfg(feature = "std")]
 

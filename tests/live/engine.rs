@@ -2,8 +2,8 @@
 
 use std::f32::consts::TAU;
 
+use crate::live::{Capture, Controls, Layout, Render, Selection, engine};
 use lapwing::codec::{BackEnd, Rate};
-use lapwing::live::{Capture, Controls, Layout, Render, Selection, engine};
 
 use crate::signals::{level_db, music, snr_db, tone};
 

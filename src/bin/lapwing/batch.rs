@@ -7,9 +7,9 @@ use std::time::Instant;
 
 use lapwing::file::Warning;
 
+use crate::messages::{Failure, Outcome, Status, clock, say, warn};
 use crate::plan::{Direction, Plan, Task};
 use crate::progress::{FileProgress, Progress};
-use crate::report::{Failure, Outcome, Status, clock, say, warn};
 use crate::streams::{input_name, output_name};
 
 /// The arguments that `encode` and `decode` share.

@@ -6,7 +6,7 @@ use clap::ValueEnum;
 use clap::builder::PossibleValuesParser;
 use lapwing::codec::{BackEnd, Effort, Rate, Settings};
 
-use crate::report::Failure;
+use crate::messages::Failure;
 
 /// What to encode with.
 #[derive(clap::Args)]

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use lapwing::file::{FileType, OutputFile, Source};
 use walkdir::WalkDir;
 
-use crate::report::{Failure, say};
+use crate::messages::{Failure, say};
 use crate::streams::is_standard;
 
 /// What a subcommand reads and writes.

@@ -2,7 +2,7 @@
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
-use crate::report::clock;
+use crate::messages::clock;
 
 /// The bar's steps for each file.
 const STEPS: u64 = 1000;

@@ -8,7 +8,7 @@ use std::thread;
 
 use lapwing::file::{Error, Reader};
 
-use crate::report::Failure;
+use crate::messages::Failure;
 
 /// The samples in a piece, and how many pieces may wait: a third of one of the encoder's batches.
 /// A whole one would take stereo past 30 MB.

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use lapwing::file::{Error, OutputFile, Source};
 
-use crate::report::Failure;
+use crate::messages::Failure;
 use crate::signals::clean_up_on_interrupt;
 
 pub fn is_standard(path: &Path) -> bool {

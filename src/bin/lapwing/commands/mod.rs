@@ -1,0 +1,17 @@
+//! One module for each subcommand: its arguments, and what it prints.
+
+pub mod compare;
+pub mod completions;
+pub mod decode;
+#[cfg(feature = "live")]
+pub mod devices;
+pub mod encode;
+pub mod info;
+pub mod listen;
+#[cfg(feature = "live")]
+pub mod loopback;
+pub mod man;
+#[cfg(feature = "live")]
+pub mod play;
+#[cfg(not(feature = "live"))]
+pub mod without_live;

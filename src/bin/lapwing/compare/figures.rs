@@ -1,0 +1,119 @@
+//! The charts of a comparison's page.
+
+use super::measure::{Bits, Measurement};
+use super::spectrogram::{LEVELS_DB, colour_bar};
+use crate::report::chart::{Anchor, Axis, PAGE_WIDTH, Svg};
+use lapwing::codec::BackEnd;
+
+/// Room for an axis's values and title, on the side where they stand.
+const LEFT: f64 = 36.0;
+const TOP: f64 = 30.0;
+const BOTTOM: f64 = 42.0;
+/// Room for a back end's name.
+const NAME_WIDTH: f64 = 170.0;
+const ROW_HEIGHT: f64 = 24.0;
+/// How many colours and dash patterns the style sheet has.
+const COLOURS: usize = 7;
+const DASHES: usize = 4;
+
+/// One curve of `metric` against the real bit rate for each back end.
+pub(super) fn curves(
+    results: &[Measurement],
+    title: &str,
+    metric: fn(&Measurement) -> Option<f64>,
+) -> Svg {
+    const LEGEND_LINE: f64 = 32.0;
+    let bottom = TOP + (ROW_HEIGHT * BackEnd::all().len() as f64).max(380.0);
+    let legend = PAGE_WIDTH - NAME_WIDTH - LEGEND_LINE;
+    let right = legend - 24.0;
+    let across = Axis::around(results.iter().map(|result| result.kbps), LEFT..right);
+    let up = Axis::around(results.iter().filter_map(metric), bottom..TOP);
+    let mut svg = Svg::new(title, PAGE_WIDTH, bottom + BOTTOM);
+    svg.horizontal_axis(&across, TOP..bottom, "Real bit rate in kb/s");
+    svg.vertical_axis(&up, LEFT..right, title);
+
+    let families = BackEnd::all().chunk_by(|a, b| a.quantizer() == b.quantizer()).enumerate();
+    let styled = families.flat_map(|(colour, family)| {
+        family.iter().enumerate().map(move |(dash, pair)| (colour, dash, pair))
+    });
+    for (row, (colour, dash, back_end)) in styled.enumerate() {
+        let name = back_end.to_string();
+        let own = results.iter().filter(|result| result.pair() == name);
+        let points: Vec<_> = own
+            .filter_map(|result| Some((across.place(result.kbps), up.place(metric(result)?))))
+            .collect();
+        let (line, y) =
+            (format!("curve dash-{}", dash % DASHES), TOP + ROW_HEIGHT * (row as f64 + 0.5));
+        svg.group(&format!("series colour-{}", colour % COLOURS), &name, |svg| {
+            svg.line(&line, &points);
+            points.iter().for_each(|&point| svg.dot("mark", point, 3.0));
+            svg.line(&line, &[(legend, y), (legend + LEGEND_LINE, y)]);
+            svg.text("name", (legend + LEGEND_LINE + 8.0, y), Anchor::Start, &name);
+        });
+    }
+    svg
+}
+
+fn parts(bits: &Bits) -> [(&'static str, u64); 6] {
+    [
+        ("Shapes", bits.shapes),
+        ("Energies", bits.energies),
+        ("Stereo", bits.stereo),
+        ("Blocks", bits.blocks),
+        ("Other", bits.other),
+        ("Container", bits.container),
+    ]
+}
+
+/// One bar for each back end, divided by what the bits described.
+pub(super) fn bit_budget(results: &[Measurement]) -> Svg {
+    const TITLE: &str = "Share of the file in percent";
+    const LEGEND_PITCH: f64 = 118.0;
+    let bottom = TOP + ROW_HEIGHT * results.len() as f64;
+    let axis = Axis::new(0.0..100.0, NAME_WIDTH..PAGE_WIDTH - 16.0);
+    let mut svg = Svg::new(TITLE, PAGE_WIDTH, bottom + BOTTOM);
+    svg.horizontal_axis(&axis, TOP..bottom, TITLE);
+    for (row, result) in results.iter().enumerate() {
+        let y = TOP + ROW_HEIGHT * (row as f64 + 0.5);
+        svg.text("name", (NAME_WIDTH - 10.0, y), Anchor::End, &result.pair());
+        let total: u64 = parts(&result.bits).iter().map(|(_, bits)| bits).sum();
+        let mut before = 0.0;
+        for (colour, (name, bits)) in parts(&result.bits).into_iter().enumerate() {
+            let (class, percent) = (format!("colour-{colour}"), 100.0 * bits as f64 / total as f64);
+            let tooltip =
+                format!("{name}: {percent:.1}%, {:.1} kb/s", result.kbps * percent / 100.0);
+            let bar = axis.place(before)..axis.place(before + percent);
+            svg.group(&class, &tooltip, |svg| svg.rectangle("mark", bar, y - 8.0..y + 8.0));
+            before += percent;
+            if row == 0 {
+                let x = NAME_WIDTH + LEGEND_PITCH * colour as f64;
+                svg.rectangle(&format!("mark {class}"), x..x + 12.0, 4.0..16.0);
+                svg.text("name", (x + 18.0, 10.0), Anchor::Start, name);
+            }
+        }
+    }
+    svg
+}
+
+/// A spectrogram between its axes, half as wide as the page.
+pub(super) fn spectrogram(description: &str, png: &[u8], seconds: f64, sample_rate: u32) -> Svg {
+    let (right, bottom) = (PAGE_WIDTH / 2.0 - 10.0, TOP + 190.0);
+    let mut svg = Svg::new(description, PAGE_WIDTH / 2.0, bottom + BOTTOM);
+    svg.horizontal_axis(&Axis::new(0.0..seconds, LEFT..right), TOP..bottom, "Seconds");
+    svg.vertical_axis(
+        &Axis::new(0.0..f64::from(sample_rate) / 2000.0, bottom..TOP),
+        LEFT..right,
+        "kHz",
+    );
+    svg.png(png, LEFT..right, TOP..bottom);
+    svg
+}
+
+pub(super) fn colour_scale() -> Svg {
+    const TITLE: &str = "Colour scale of every spectrogram, in dB against a full-scale sine";
+    let (across, down) = (LEFT..PAGE_WIDTH - LEFT, 0.0..14.0);
+    let mut svg = Svg::new(TITLE, PAGE_WIDTH, down.end + BOTTOM);
+    svg.horizontal_axis(&Axis::new(LEVELS_DB, across.clone()), down.clone(), TITLE);
+    svg.png(&colour_bar(), across, down);
+    svg
+}
