@@ -35,7 +35,7 @@
 //! | `cli` (default) | The `lapwing` program. A library user can leave it out |
 //! | `live` | The program's sound devices. On Linux it links ALSA |
 
-#![cfg_attr(not(any(feature = "std", test)), no_std)]
+#![cfg_attr(not(any(feature = "float", test)), no_std)]
 
 extern crate alloc;
 
@@ -48,7 +48,7 @@ pub mod quantizer;
 #[cfg(test)]
 mod testing;
 
-#[cfg(feature = "std")]
+#[cfg(feature = "float")]
 pub use codec::Float;
 pub use codec::{
     Arithmetic, BackEnd, Effort, Error, Fixed, Format, PacketDecoder, PacketEncoder, Pcm, Rate,

@@ -96,7 +96,7 @@ impl<A: Kernels> BlockChooser<A> {
 }
 
 /// Gives each two neighbouring frames the shorter of their overlaps.
-#[cfg(any(test, feature = "std"))]
+#[cfg(any(test, feature = "ogg"))]
 pub(crate) fn join(partitions: &mut [Partition]) {
     for later in 1..partitions.len() {
         let overlap = partitions[later].left_overlap.max(partitions[later - 1].right_overlap());

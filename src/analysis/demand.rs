@@ -47,7 +47,7 @@ impl Default for Demand {
 
 impl Demand {
     /// An empty count for audio that is long enough for a sample of its bins to do.
-    #[cfg(feature = "std")]
+    #[cfg(feature = "ogg")]
     pub fn sampled() -> Self {
         Self { stride: 12, ..Self::default() }
     }

@@ -2,7 +2,7 @@
 
 pub(crate) mod bandwidth;
 mod block_cost;
-#[cfg(feature = "std")]
+#[cfg(feature = "ogg")]
 pub(crate) mod block_paths;
 pub(crate) mod blocks;
 pub(crate) mod demand;

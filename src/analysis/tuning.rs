@@ -25,10 +25,10 @@ pub(super) const FAST_BLOCK_BITS: [i32; 6] = [0, 70, 100, 100, 100, 100];
 /// whole. More finds more attacks, and takes longer.
 pub(super) const BLOCK_PATIENCE: i32 = 4;
 /// The thorough search's bits for each 256 samples of a block and each halving of an overlap.
-#[cfg(feature = "std")]
+#[cfg(feature = "ogg")]
 pub(super) const PATH_SHORT_OVERLAP_BITS: i32 = 2;
 /// How much the thorough search counts the quieter of a pair's sum and difference.
-#[cfg(feature = "std")]
+#[cfg(feature = "ogg")]
 pub(super) const PATH_QUIETER_SHARE: i32 = 160;
 
 // Stereo.

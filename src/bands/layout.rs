@@ -155,7 +155,7 @@ mod tests {
 
     #[test]
     fn bands_tile_every_block_at_every_rate() {
-        for sample_rate in [8000, 11_025, 44_100, 48_000, 96_000, 192_000] {
+        for sample_rate in [8000, 11_025, 44_100, 48_000, 96_000, 192_000, 384_000] {
             for lengths in [&[16384, 4096, 512][..], &[480, 240, 120], &[32, 8]] {
                 let layouts = Layout::for_lengths(lengths, sample_rate, false);
                 for (layout, &len) in layouts.iter().zip(lengths) {

@@ -3,7 +3,7 @@
 use super::{BackEnd, Effort, Error};
 
 /// The most channels in a stream.
-pub(crate) const MAX_CHANNELS: usize = 8;
+pub(crate) const MAX_CHANNELS: usize = 64;
 
 /// The sample rate and channel layout of some audio.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,16 +15,19 @@ pub struct Format {
 
 impl Format {
     /// A format with the usual layout for its channel count: mono, stereo, 3.0, quadraphonic, 5.0,
-    /// 5.1, 6.1 or 7.1.
+    /// 5.1, 6.1 or 7.1. More channels than eight name no loudspeakers.
     ///
     /// # Errors
-    /// Unless the rate is 8000 to 192000 Hz and there are 1 to 8 channels.
+    /// Unless the rate is 8000 to 384000 Hz and there are 1 to 64 channels.
     pub fn new(sample_rate: u32, channels: usize) -> Result<Self, Error> {
-        const MASKS: [u32; MAX_CHANNELS] = [0x4, 0x3, 0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f];
-        if !(8000..=192_000).contains(&sample_rate) {
+        const MASKS: [u32; 8] = [0x4, 0x3, 0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f];
+        if !(8000..=384_000).contains(&sample_rate) {
             return Err(Error::SampleRate(sample_rate));
         }
-        let &channel_mask = MASKS.get(channels.wrapping_sub(1)).ok_or(Error::Channels(channels))?;
+        if !(1..=MAX_CHANNELS).contains(&channels) {
+            return Err(Error::Channels(channels));
+        }
+        let channel_mask = MASKS.get(channels - 1).copied().unwrap_or(0);
         Ok(Self { sample_rate, channels: channels as u8, channel_mask })
     }
 

@@ -214,7 +214,7 @@ impl<A: Kernels> Encoder<A> {
     }
 
     /// Makes the next frame that is analysed, and the next that is packed, independent.
-    #[cfg(feature = "std")]
+    #[cfg(feature = "ogg")]
     pub fn reset(&mut self) {
         self.chosen_angles.fill(AngleHistory::default());
         self.bandwidths.fill([0; 2]);

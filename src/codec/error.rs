@@ -8,10 +8,10 @@ use crate::quantizer::UnknownBackEnd;
 #[non_exhaustive]
 pub enum Error {
     /// The sample rate, in hertz, is out of range.
-    #[error("a sample rate of {0} Hz is not supported; the range is 8000 to 192000 Hz")]
+    #[error("a sample rate of {0} Hz is not supported; the range is 8000 to 384000 Hz")]
     SampleRate(u32),
     /// The number of channels is out of range.
-    #[error("{0} channels are not supported; the range is 1 to 8")]
+    #[error("{0} channels are not supported; the range is 1 to 64")]
     Channels(usize),
     /// The bit rate is out of range for this many channels, which are given.
     #[error("the bit rate must be {} to {} kb/s for {} channel(s)", 6 * .0, 256 * .0, .0)]

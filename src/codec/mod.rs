@@ -17,7 +17,7 @@ pub(crate) mod rate;
 mod stream_info;
 mod tuning;
 
-#[cfg(feature = "std")]
+#[cfg(feature = "float")]
 pub use crate::dsp::Float;
 pub use crate::dsp::{Arithmetic, Fixed, Pcm};
 pub use crate::quantizer::BackEnd;

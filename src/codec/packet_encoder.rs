@@ -80,7 +80,7 @@ impl<A: Arithmetic> PacketEncoder<A> {
     }
 
     /// Leaves room in the bit rate for what a container adds to each packet.
-    #[cfg(feature = "std")]
+    #[cfg(feature = "ogg")]
     pub(crate) fn allow_for_overhead(&mut self, bits_q8: u64) {
         self.overhead_q8 = bits_q8;
     }

@@ -176,7 +176,7 @@ impl Reservoir {
     }
 
     /// The coarseness for a stream's last stretch: that of the one before, as far as allowed.
-    #[cfg(feature = "std")]
+    #[cfg(feature = "ogg")]
     pub fn settle(
         &self,
         calibration: &Calibration,

@@ -10,6 +10,8 @@ const MAX_FRAME_LEN: usize = 16384;
 const MAX_GROUP_SAMPLES: usize = 1 << 20;
 /// The encoder's groups last about two seconds, or less where that would exceed this.
 const GROUP_SAMPLES: usize = 400_000;
+/// Fewer frames in a group would leave little to predict from.
+const MIN_GROUP_FRAMES: usize = 3;
 
 const FIXED_OVERLAP: u16 = 1;
 const STAND_ALONE: u16 = 2;
@@ -66,8 +68,8 @@ impl StreamInfo {
                 (FIXED_OVERLAP | STAND_ALONE, low_delay_shape(delay as usize, sample_rate))
             }
             None => {
-                // The power of two that lasts nearest to 90 ms.
-                let frame_len = (sample_rate as usize / 16).next_power_of_two();
+                // The power of two that lasts nearest to 90 ms, as far as the transforms go.
+                let frame_len = (sample_rate as usize / 16).next_power_of_two().min(MAX_FRAME_LEN);
                 (0, (frame_len, frame_len, MAX_DEPTH))
             }
         };
@@ -75,6 +77,7 @@ impl StreamInfo {
             flags |= CBR | STAND_ALONE;
         }
         let group_samples = (sample_rate as usize * 21 / 10).min(GROUP_SAMPLES / format.channels());
+        let most_frames = MAX_GROUP_SAMPLES / (frame_len * format.channels());
         Ok(Self {
             format,
             back_end: settings.back_end,
@@ -82,7 +85,7 @@ impl StreamInfo {
             frame_len: frame_len as u16,
             max_overlap: max_overlap as u16,
             depth: depth as u8,
-            group_frames: (group_samples / frame_len) as u16,
+            group_frames: (group_samples / frame_len).max(MIN_GROUP_FRAMES.min(most_frames)) as u16,
         })
     }
 
@@ -234,11 +237,11 @@ mod tests {
 
     #[test]
     fn every_header_reads_back_and_keeps_its_delay_bound() {
-        for sample_rate in (8000..=192_000).step_by(1025).chain([44_100, 48_000, 192_000]) {
+        for sample_rate in (8000..=384_000).step_by(2025).chain([44_100, 48_000, 384_000]) {
             for delay_us in
                 [None, Some(5000), Some(7500), Some(12_345), Some(40_000), Some(u32::MAX)]
             {
-                for info in [1, 8].map(|channels| info(sample_rate, channels, delay_us)) {
+                for info in [1, 8, 64].map(|channels| info(sample_rate, channels, delay_us)) {
                     assert_eq!(StreamInfo::from_bytes(&info.to_bytes()), Ok(info));
                     let actual_us =
                         info.delay_samples() as u64 * 1_000_000 / u64::from(sample_rate);

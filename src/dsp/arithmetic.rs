@@ -24,7 +24,7 @@ pub const LOG2_ZERO_Q8: i32 = -64 << 8;
 pub trait Arithmetic: Kernels {}
 
 /// A sample format that packet encoders take and packet decoders give: `i16`, `i32` (full scale
-/// 2³¹) or, with the `std` feature, `f32` (full scale 1). Integer output saturates.
+/// 2³¹) or, with the `float` feature, `f32` (full scale 1). Integer output saturates.
 pub trait Pcm: Convert {}
 
 /// Conversions between a PCM format and both arithmetics' samples.
@@ -34,19 +34,19 @@ pub trait Convert: Copy + Default + Send + Sync + 'static {
     /// From Q22, rounded and saturated.
     fn from_q22(sample: i32) -> Self;
     /// To full scale 1. NaN becomes zero, and the rest saturates at [`MAX_FLOAT_INPUT`].
-    #[cfg(feature = "std")]
+    #[cfg(feature = "float")]
     fn to_float(self) -> f32;
     /// From full scale 1, rounded and saturated.
-    #[cfg(feature = "std")]
+    #[cfg(feature = "float")]
     fn from_float(sample: f32) -> Self;
 }
 
 /// The largest input of the fixed-point encoder, in Q22: twice full scale.
-#[cfg(any(test, feature = "std"))]
+#[cfg(any(test, feature = "float"))]
 pub const MAX_FIXED_INPUT: i32 = 2 << SAMPLE_FRACTION_BITS;
 
 /// The largest input of the floating-point encoder: 96 dB above full scale.
-#[cfg(feature = "std")]
+#[cfg(feature = "float")]
 pub const MAX_FLOAT_INPUT: f32 = 65536.0;
 
 /// The operations that an arithmetic supplies. None allocates, but for the two constructors, and

@@ -116,7 +116,7 @@ fn unfold<'a, A: Kernels>(
     }
 }
 
-#[cfg(all(test, feature = "std"))]
+#[cfg(all(test, feature = "float"))]
 mod tests {
     use std::f64::consts::PI;
 

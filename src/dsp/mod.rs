@@ -2,7 +2,7 @@
 
 mod arithmetic;
 mod fixed;
-#[cfg(feature = "std")]
+#[cfg(feature = "float")]
 mod float;
 mod interleave;
 pub(crate) mod math;
@@ -14,7 +14,7 @@ mod window;
 pub use arithmetic::{Arithmetic, Pcm};
 pub(crate) use arithmetic::{Kernels, MAX_STEPS_Q8};
 pub use fixed::{Fixed, Q15, Q31};
-#[cfg(feature = "std")]
+#[cfg(feature = "float")]
 pub use float::Float;
 pub(crate) use interleave::{deinterleave, interleave};
 pub(crate) use mdct::{Mdct, Span};

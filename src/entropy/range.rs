@@ -147,7 +147,7 @@ impl RangeDecoder {
 }
 
 /// The symbol that owns `point`, by one vector comparison and with no branch to mispredict.
-#[cfg(feature = "std")]
+#[cfg(feature = "float")]
 #[inline(always)]
 fn find_symbol(cdf: &Cdf, point: i16) -> usize {
     use fearless_simd::prelude::*;
@@ -162,10 +162,10 @@ fn find_symbol(cdf: &Cdf, point: i16) -> usize {
     (above >> 1 | 1 << 15).trailing_zeros() as usize
 }
 
-#[cfg(not(feature = "std"))]
+#[cfg(not(feature = "float"))]
 use find_symbol_in_turn as find_symbol;
 
-#[cfg(any(test, not(feature = "std")))]
+#[cfg(any(test, not(feature = "float")))]
 #[inline(always)]
 fn find_symbol_in_turn(cdf: &Cdf, point: i16) -> usize {
     cdf[1..ALPHABET].iter().take_while(|&&end| end as i16 <= point).count()

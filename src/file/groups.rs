@@ -3,6 +3,7 @@
 mod batches;
 mod edges;
 mod group;
+mod threads;
 
 use crate::codec::{Arithmetic, Error, Format, PacketEncoder, Settings, StreamInfo};
 use batches::Batches;

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::super::frame::{Frame, Predictors};
 use super::Encoder;
-#[cfg(any(test, feature = "std"))]
+#[cfg(any(test, feature = "ogg"))]
 use crate::bands::blocks::Partition;
 use crate::dsp::Kernels;
 
@@ -23,7 +23,7 @@ impl<A: Kernels> Encoder<A> {
     }
 
     /// Where overlaps adapt: chooses an element's blocks, still to be joined to their neighbours.
-    #[cfg(any(test, feature = "std"))]
+    #[cfg(any(test, feature = "ogg"))]
     pub fn choose_blocks(
         &mut self,
         planes: &[Vec<A::Sample>],
@@ -38,7 +38,7 @@ impl<A: Kernels> Encoder<A> {
     }
 
     /// Chooses an element's blocks in a run of frames again, much more thoroughly.
-    #[cfg(feature = "std")]
+    #[cfg(feature = "ogg")]
     pub fn refine_blocks(
         &mut self,
         planes: &[Vec<A::Sample>],

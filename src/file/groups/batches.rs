@@ -5,10 +5,9 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
-
 use super::edges::lead_in;
 use super::group::{Group, Worker, margin};
+use super::threads;
 use crate::analysis::demand::Demand;
 use crate::analysis::loudness::{self, Loudness};
 use crate::codec::rate::{Bracket, Calibration, Reservoir, Target, constant_len};
@@ -128,9 +127,11 @@ impl<A: Arithmetic> Batches<A> {
             let (before, first) = input[margins / 2..].split_at_mut(self.lead_in_len());
             lead_in(&first[..before.len()], self.info.format().channels(), before);
         }
-        let own = input[margins / 2..][..frames * frame_samples].par_chunks(frame_samples);
-        let own = own.with_min_len(group_frames);
-        let levels: Vec<_> = own.map(loudness::level::<Float>).collect();
+        let mut levels = vec![0; frames];
+        threads::for_each(&mut levels, group_frames, |frame, level| {
+            let own = &input[margins / 2 + frame * frame_samples..][..frame_samples];
+            *level = loudness::level::<Float>(own);
+        });
         let quietness =
             levels.into_iter().map(|level| self.loudness.observe(level)).min().unwrap_or(0);
 
@@ -217,16 +218,11 @@ impl<A: Arithmetic> Batches<A> {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let samples = self.len_of(self.info.group_frames());
         let together = if samples > WORKER_SAMPLES { 2 } else { 1 };
-        self.groups[..count]
-            .par_iter_mut()
-            .with_min_len(together)
-            .with_max_len(together)
-            .enumerate()
-            .for_each(|(index, group)| {
-                let spare = idle().pop();
-                let mut worker = spare.unwrap_or_else(|| Worker::new(self.info, self.effort));
-                work(&mut worker, index, group);
-                idle().push(worker);
-            });
+        threads::for_each(&mut self.groups[..count], together, |index, group| {
+            let spare = idle().pop();
+            let mut worker = spare.unwrap_or_else(|| Worker::new(self.info, self.effort));
+            work(&mut worker, index, group);
+            idle().push(worker);
+        });
     }
 }

@@ -61,7 +61,7 @@ pub(in super::super) fn write_signs(
 }
 
 /// Does four values for [`write_signs`]. Gives their signs, and how many those are.
-#[cfg(feature = "std")]
+#[cfg(feature = "float")]
 #[inline(always)]
 fn take_signs(sizes: &[i32; 4], values: &mut [i32; 4]) -> (u32, u32) {
     use fearless_simd::prelude::*;
@@ -88,10 +88,10 @@ fn take_signs(sizes: &[i32; 4], values: &mut [i32; 4]) -> (u32, u32) {
     })
 }
 
-#[cfg(not(feature = "std"))]
+#[cfg(not(feature = "float"))]
 use take_signs_in_turn as take_signs;
 
-#[cfg(any(test, not(feature = "std")))]
+#[cfg(any(test, not(feature = "float")))]
 #[inline(always)]
 fn take_signs_in_turn(sizes: &[i32; 4], values: &mut [i32; 4]) -> (u32, u32) {
     let (mut signs, mut count) = (0, 0);

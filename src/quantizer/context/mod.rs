@@ -53,9 +53,9 @@ fn class(expected_q8: u32) -> usize {
 /// The same through a float's exponent, for which there is a vector instruction.
 #[inline(always)]
 fn class_in_bulk(expected_q8: u32) -> usize {
-    #[cfg(feature = "std")]
+    #[cfg(feature = "float")]
     return ((((expected_q8 + 8) as i32 as f32).to_bits() >> 21) - 130 * 4) as usize;
-    #[cfg(not(feature = "std"))]
+    #[cfg(not(feature = "float"))]
     class(expected_q8)
 }
 

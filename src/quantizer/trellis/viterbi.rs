@@ -45,9 +45,9 @@ const START: [i16; STATES] = [0, 14_000, 14_000, 14_000, 14_000, 14_000, 14_000,
 /// Fills `path` with the subset of each coefficient.
 #[inline(always)]
 pub(super) fn best_path(costs: impl Iterator<Item = Costs>, path: &mut [u8]) {
-    #[cfg(feature = "std")]
+    #[cfg(feature = "float")]
     let totals = fearless_simd::dispatch!(fearless_simd::Level::new(), simd => forward_in_vectors(simd, costs, path));
-    #[cfg(not(feature = "std"))]
+    #[cfg(not(feature = "float"))]
     let totals = forward(costs, path);
 
     let mut state =
@@ -61,7 +61,7 @@ pub(super) fn best_path(costs: impl Iterator<Item = Costs>, path: &mut [u8]) {
 }
 
 /// Sets a bit in `decisions` for each state that is best entered by an odd index.
-#[cfg(any(test, not(feature = "std")))]
+#[cfg(any(test, not(feature = "float")))]
 fn forward(costs: impl Iterator<Item = Costs>, decisions: &mut [u8]) -> [i16; STATES] {
     // In the upper half of a word, a total wraps as 16 bits do and needs no masking.
     let mut totals = START.map(|total| i32::from(total) << 16);
@@ -84,7 +84,7 @@ fn forward(costs: impl Iterator<Item = Costs>, decisions: &mut [u8]) -> [i16; ST
 }
 
 /// The same as [`forward`].
-#[cfg(feature = "std")]
+#[cfg(feature = "float")]
 #[inline(always)]
 fn forward_in_vectors<S: fearless_simd::Simd>(
     simd: S,
@@ -148,7 +148,7 @@ mod tests {
         }
     }
 
-    #[cfg(feature = "std")]
+    #[cfg(feature = "float")]
     #[test]
     fn the_vector_search_matches_the_scalar_one() {
         let costs = random_costs(7, 5000);
