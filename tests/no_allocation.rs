@@ -3,6 +3,10 @@
 
 #![allow(dead_code, unused_macros, reason = "the helpers are shared with other tests")]
 
+#[cfg(feature = "live")]
+#[path = "../src/bin/lapwing/live/engine/mod.rs"]
+#[allow(unused_imports, reason = "its unit tests are not built without the harness")]
+mod engine;
 #[path = "packets/link.rs"]
 mod link;
 #[path = "packets/signals.rs"]
@@ -63,7 +67,7 @@ fn packets<A: Arithmetic>(back_end: BackEnd, input: &[f32]) {
 /// Runs both callbacks through changes of route, lost packets, starvation and a backlog.
 #[cfg(feature = "live")]
 fn callbacks(input: &[f32]) {
-    use crate::live::{Layout, Selection, engine};
+    use engine::{Layout, Selection, engine};
 
     let mut selection = Selection {
         settings: settings(BackEnd::default(), 12_500, 64),

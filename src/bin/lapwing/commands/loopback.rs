@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
-use crate::live::{self, LoopbackOptions, Selection};
+use crate::live::{self, EngineError, LoopbackOptions, Selection};
 
 use crate::messages::{Failure, Outcome, Status};
 use crate::options::{ArithmeticOption, CodecOptions, seconds};
@@ -68,7 +68,9 @@ pub fn run(args: Args) -> Outcome {
     ctrlc::set_handler(|| STOP.store(true, Relaxed))?;
     match live::run_loopback(&options, &STOP) {
         Ok(()) => Ok(Status::Done),
-        Err(live::Error::Codec(error)) => Err(Failure::Usage(error.to_string())),
+        Err(live::Error::Engine(EngineError::Codec(error))) => {
+            Err(Failure::Usage(error.to_string()))
+        }
         Err(error) => Err(error.into()),
     }
 }

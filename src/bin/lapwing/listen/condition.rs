@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Error;
-use super::results::{CodecSettings, ConditionRecord};
+use super::design::{CodecSettings, ConditionRecord};
 use lapwing::codec::BackEnd;
 
 /// One version of the reference to be judged.

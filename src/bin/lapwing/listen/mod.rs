@@ -6,18 +6,20 @@
 
 mod analysis;
 mod condition;
+mod design;
 mod plan;
 mod results;
 mod server;
 mod session;
 mod stimuli;
+mod trial;
 
 use std::io;
 use std::path::{Path, PathBuf};
 
 pub use analysis::Pool;
 pub use condition::Condition;
-pub use results::Kind;
+pub use design::Kind;
 pub use server::Server;
 pub use session::Session;
 pub use stimuli::{Setup, Stimuli};

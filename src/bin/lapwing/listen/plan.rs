@@ -1,7 +1,8 @@
 //! Which trials a test has, and their random order.
 
 use super::Error;
-use super::results::{Design, Kind, LOW_ANCHOR, MID_ANCHOR, REFERENCE, Trial};
+use super::design::{Design, Kind, LOW_ANCHOR, MID_ANCHOR, REFERENCE};
+use super::trial::Trial;
 
 /// The sets of stimuli that meet in a trial. Each set is heard `repeats` times on every item.
 pub(super) fn comparisons(design: &Design) -> Vec<Vec<&str>> {
@@ -88,7 +89,7 @@ fn shuffled<T>(mut values: Vec<T>) -> Result<Vec<T>, Error> {
 mod tests {
     use std::collections::HashMap;
 
-    use super::super::results::{ConditionRecord, Item, Stimulus};
+    use super::super::design::{ConditionRecord, Item, Stimulus};
     use super::*;
 
     fn design(kind: Kind, conditions: &[&str], repeats: u16) -> Design {

@@ -5,7 +5,9 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use super::results::{Answer, Design, FORMAT, Kind, Results, Trial, VERSION};
+use super::design::{Design, Kind};
+use super::results::{FORMAT, Results, VERSION};
+use super::trial::{Answer, Trial};
 use super::{Error, Pool, Stimuli, plan};
 
 /// A test that has been drawn. What it holds is always what its file holds.

@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 
 use crossterm::event::KeyCode;
 
+use super::engine::{Reading, Selection};
 use super::loopback::Loopback;
 use super::terminal::Terminal;
-use super::{Error, LoopbackOptions, Reading, Selection};
+use super::{Error, LoopbackOptions};
 use lapwing::codec::{BackEnd, Rate};
 
 const REDRAW_INTERVAL: Duration = Duration::from_millis(80);
@@ -112,7 +113,7 @@ impl Status {
             Rate::QualityTenths(tenths) => {
                 format!("{} at quality {}", settings.back_end, f64::from(tenths) / 10.0)
             }
-            Rate::Default => settings.back_end.to_string(),
+            _ => settings.back_end.to_string(),
         };
         if self.selection.bypass {
             route = format!("BYPASS (of {route})");

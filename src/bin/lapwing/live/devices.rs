@@ -5,7 +5,8 @@ use std::fmt;
 use cpal::traits::{DeviceTrait, HostTrait};
 use cpal::{SampleFormat, SupportedStreamConfig, SupportedStreamConfigRange};
 
-use super::{Error, Layout};
+use super::Error;
+use super::engine::Layout;
 
 /// The sample formats that streams convert, best first.
 const SAMPLE_FORMATS: [SampleFormat; 10] = {

@@ -1,11 +1,11 @@
 //! What can go wrong with live audio.
 
-use super::Direction;
-use crate::{codec, file};
+use lapwing::file;
+
+use super::{Direction, engine};
 
 /// Why a loopback or a player could not start or go on.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum Error {
     /// The sound system could not be asked for its devices.
     #[error("cannot list the sound devices: {0}")]
@@ -31,15 +31,12 @@ pub enum Error {
     /// The device has gone quiet without reporting anything.
     #[error("the sound {0} has stopped responding")]
     Stalled(Direction),
-    /// The two sample rates cannot be bridged.
-    #[error("cannot convert the sample rate: {0}")]
-    Resampler(#[from] rubato::ResamplerConstructionError),
     /// The terminal could not be read or written.
     #[error("cannot use the terminal: {0}")]
     Terminal(#[from] std::io::Error),
-    /// The codec refused the settings.
+    /// The signal path cannot be built.
     #[error(transparent)]
-    Codec(#[from] codec::Error),
+    Engine(#[from] engine::Error),
     /// The file could not be read.
     #[error(transparent)]
     File(#[from] file::Error),

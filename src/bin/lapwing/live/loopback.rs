@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use super::devices::Endpoint;
+use super::engine::{Controls, Layout, Reading, Selection, engine};
 use super::stream::Stream;
-use super::{Controls, Direction, Error, Layout, Reading, Selection, engine};
+use super::{Direction, Error};
 
 /// What `lapwing loopback` was asked for.
 #[derive(Clone, Debug)]

@@ -6,11 +6,10 @@ use std::time::{Duration, Instant};
 use rtrb::{Producer, RingBuffer};
 
 use super::devices::Endpoint;
-use super::mixer::Mixer;
-use super::resampler::Resampler;
+use super::engine::{Layout, Mixer, Resampler};
 use super::stream::Stream;
 use super::terminal::Terminal;
-use super::{Direction, Error, Layout};
+use super::{Direction, Error};
 use lapwing::file::Reader;
 
 /// Delay does not matter here, so blocks are long enough for a busy machine.

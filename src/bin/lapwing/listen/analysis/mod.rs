@@ -10,7 +10,9 @@ mod statistics;
 use std::path::{Path, PathBuf};
 
 use super::Error;
-use super::results::{Answer, Design, Item, Kind, REFERENCE, Results, Trial};
+use super::design::{Design, Item, Kind, REFERENCE};
+use super::results::Results;
+use super::trial::{Answer, Trial};
 use crate::report::{Block, Report, Table, counted};
 
 /// The finished results of one or more listeners on the same test.

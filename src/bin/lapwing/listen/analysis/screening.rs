@@ -1,6 +1,6 @@
 //! The post-screening of listeners in ITU-R BS.1534-3.
 
-use crate::listen::results::{MID_ANCHOR, REFERENCE};
+use crate::listen::design::{MID_ANCHOR, REFERENCE};
 
 /// The hidden reference should score at least this, and the 7 kHz anchor at most this.
 const DIVIDING_SCORE: f64 = 90.0;

@@ -6,7 +6,8 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::http::{Request, Response, Status};
-use crate::listen::results::{Answer, Kind, REFERENCE, Trial};
+use crate::listen::design::{Kind, REFERENCE};
+use crate::listen::trial::{Answer, Trial};
 use crate::listen::{Session, plan};
 
 const HTML: &str = "text/html; charset=utf-8";

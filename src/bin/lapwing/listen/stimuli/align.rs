@@ -3,7 +3,7 @@
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex64;
 
-use crate::listen::results::Alignment;
+use crate::listen::design::Alignment;
 
 /// The delay searched either way. Codecs add a few thousand samples at most.
 const REACH_SECONDS: usize = 2;

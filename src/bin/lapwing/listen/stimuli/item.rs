@@ -8,7 +8,7 @@ use super::{Setup, align, anchor, peak};
 use crate::compare::{Excerpt, kbps, rounded, settings};
 use crate::listen::Error;
 use crate::listen::condition::Source;
-use crate::listen::results::{
+use crate::listen::design::{
     ConditionRecord, Item, Kind, LOW_ANCHOR, MID_ANCHOR, REFERENCE, Stimulus,
 };
 use lapwing::file::{Audio, Reader};

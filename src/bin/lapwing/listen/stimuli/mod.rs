@@ -10,7 +10,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
-use super::results::{Design, Kind, LOW_ANCHOR, MID_ANCHOR, REFERENCE};
+use super::design::{Design, Kind, LOW_ANCHOR, MID_ANCHOR, REFERENCE};
 use super::{Condition, Error};
 use crate::compare::Excerpt;
 

@@ -1,6 +1,6 @@
 //! Puts into words what was done to an item's stimuli.
 
-use crate::listen::results::{Item, Stimulus};
+use crate::listen::design::{Item, Stimulus};
 use crate::report::counted;
 
 impl Item {

@@ -17,7 +17,7 @@ const CHUNKS_PER_SECOND: u32 = 1500;
 const MAX_SPEED: f64 = 1.01;
 
 /// Converts interleaved audio, and allocates nothing once it is built.
-pub(super) struct Resampler {
+pub struct Resampler {
     filter: Async<f32>,
     input: Vec<f32>,
     output: Vec<f32>,

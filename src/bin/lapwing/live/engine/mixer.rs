@@ -10,7 +10,7 @@ const LOW_FREQUENCY: u32 = 0b1000;
 
 /// Mixes any layout to left and right, and puts those on the output's first two channels, or their
 /// mean on its only one.
-pub(super) struct Mixer {
+pub struct Mixer {
     /// Each input channel's share of left and right.
     gains: Vec<[f32; 2]>,
     outputs: usize,

@@ -1,11 +1,15 @@
 //! The loopback's signal path on simulated devices.
 
+#[path = "../../../../tests/packets/signals.rs"]
+#[allow(dead_code, reason = "the signals are shared with other tests")]
+mod signals;
+
 use std::f32::consts::TAU;
 
-use crate::live::{Capture, Controls, Layout, Render, Selection, engine};
 use lapwing::codec::{BackEnd, Rate};
 
-use crate::signals::{level_db, music, snr_db, tone};
+use super::engine::{Capture, Controls, Layout, Render, Selection, engine};
+use signals::{level_db, music, snr_db, tone};
 
 const MONO: Layout = Layout { sample_rate: 48_000, channels: 1 };
 const BLOCKS_PER_SECOND: usize = 100;

@@ -1,15 +1,43 @@
 //! The loopback's signal path, apart from any device, so that tests can drive it on their own clock.
+//!
+//! ```text
+//! input callback:   device → mixer → drift buffer
+//! output callback:  drift buffer → switch (codec or bypass) → resampler → mixer → device
+//! ```
+//!
+//! The callbacks never lock or allocate. They trade audio and prepared codecs with other threads
+//! through ring buffers, and figures through atomics. `tests/no_allocation.rs` compiles this module
+//! under a counting allocator, so it uses nothing else of the program.
+
+mod drift;
+mod meters;
+mod mixer;
+mod resampler;
+mod route;
+mod switch;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::meters::{Meters, Reading};
-use super::mixer::Mixer;
-use super::resampler::Resampler;
-use super::route::{Bypass, Coded, Route};
-use super::switch::{Remote, Switch, switch};
-use super::{Error, drift};
-use lapwing::codec::{Fixed, Float, Format, PacketEncoder, Settings, StreamInfo};
+use lapwing::codec::{self, Fixed, Float, Format, PacketEncoder, Settings, StreamInfo};
+
+use meters::Meters;
+pub use meters::Reading;
+pub use mixer::Mixer;
+pub use resampler::Resampler;
+use route::{Bypass, Coded, Route};
+use switch::{Remote, Switch, switch};
+
+/// Why a signal path cannot be built.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The two sample rates cannot be bridged.
+    #[error("cannot convert the sample rate: {0}")]
+    Resampler(#[from] rubato::ResamplerConstructionError),
+    /// The codec refused the settings.
+    #[error(transparent)]
+    Codec(#[from] codec::Error),
+}
 
 /// The shape of a device's interleaved audio.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +58,7 @@ impl Layout {
     }
 
     /// The same rate with no more than two channels.
-    pub(super) fn at_most_stereo(self) -> Self {
+    pub fn at_most_stereo(self) -> Self {
         Self { channels: self.channels.min(2), ..self }
     }
 }
