@@ -20,6 +20,7 @@ mod audio;
 mod decoder;
 mod encoder;
 mod error;
+mod file_type;
 mod gaps;
 mod groups;
 mod input;
@@ -37,15 +38,10 @@ pub use audio::Audio;
 pub use decoder::Decoder;
 pub use encoder::Encoder;
 pub use error::Error;
-pub use input::Reader;
+pub use file_type::FileType;
+pub use input::{Reader, Source};
+pub use output::OutputFile;
 pub use pcm::SampleFormat;
 pub use tags::{Picture, Tags};
 pub use warning::Warning;
 pub use wav_writer::WavWriter;
-
-// For the `lapwing` program only: no part of the library's interface.
-#[doc(hidden)]
-pub use {
-    input::{FileType, Source},
-    output::OutputFile,
-};

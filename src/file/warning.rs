@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+use crate::codec::Format;
+
 /// A fault in the input that reading worked around. `Display` says what and where.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Warning {
@@ -12,6 +14,7 @@ pub struct Warning {
 
 /// Positions count samples a channel.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[allow(dead_code, reason = "which faults can arise depends on the features")]
 pub(super) enum Fault {
     Concealed(Range<u64>),
     /// Stands for every fault in the range, once the list is full.
@@ -19,6 +22,24 @@ pub(super) enum Fault {
     Truncated(u64),
     StrayData(u64),
     AnotherStream(u64),
+    /// A part of a chained stream that is in another format: its position, byte offset and format.
+    OtherFormat(u64, u64, Format),
+    /// FLAC frames of another sample rate or number of channels: their position, rate and number.
+    FormatChange(u64, u32, usize),
+    /// Nothing can be read from this position on, though the input goes on.
+    Unreadable(u64),
+    /// FLAC frames were cut out cleanly here.
+    FramesMissing(u64),
+    /// These samples do not match the MD5 sum of their FLAC header.
+    WrongSum(Range<u64>),
+    /// The header's length, and the true one, of audio that is intact.
+    WrongLength(u64, u64),
+    /// The audio was cut from a longer FLAC file, and begins at this position in that.
+    Excerpt(u64),
+    /// The header ends the audio at this position, but this many bytes follow that may be more.
+    AudioBeyondEnd(u64, u64),
+    /// Names of what has no place in the tags.
+    NotKept(Vec<String>),
     TagsLost,
     TagsLeftOut,
     TagsTooLate,
@@ -36,9 +57,16 @@ impl Warning {
     /// breaks off, the range ends at `u64::MAX`.
     pub fn samples(&self) -> Option<Range<u64>> {
         match self.fault {
-            Fault::Concealed(ref range) | Fault::Scattered(ref range) => Some(range.clone()),
-            Fault::Truncated(at) | Fault::AnotherStream(at) => Some(at..u64::MAX),
-            Fault::StrayData(at) => Some(at..at.saturating_add(1)),
+            Fault::Concealed(ref range)
+            | Fault::Scattered(ref range)
+            | Fault::WrongSum(ref range) => Some(range.clone()),
+            Fault::Truncated(at)
+            | Fault::AnotherStream(at)
+            | Fault::OtherFormat(at, ..)
+            | Fault::FormatChange(at, ..)
+            | Fault::Unreadable(at)
+            | Fault::AudioBeyondEnd(at, _) => Some(at..u64::MAX),
+            Fault::StrayData(at) | Fault::FramesMissing(at) => Some(at..at.saturating_add(1)),
             _ => None,
         }
     }
@@ -58,6 +86,42 @@ impl fmt::Display for Warning {
                 "more Ogg pages follow the stream's end at {}, and were not decoded",
                 time(at)
             ),
+            Fault::OtherFormat(at, offset, format) => write!(
+                f,
+                "at {}, a stream of {} channel(s) at {} Hz follows, which is another format and \
+                 was not decoded; it begins at byte {offset}",
+                time(at),
+                format.channels(),
+                format.sample_rate()
+            ),
+            Fault::FormatChange(at, rate, channels) => write!(
+                f,
+                "at {}, the sample rate or the channels change, to {channels} channel(s) at \
+                 {rate} Hz; the rest was not read",
+                time(at)
+            ),
+            Fault::Unreadable(at) => write!(f, "no frame can be read from {} on", time(at)),
+            Fault::FramesMissing(at) => write!(f, "frames are missing at {}", time(at)),
+            Fault::WrongSum(range) => {
+                write!(f, "the audio from {} does not match the header's MD5 sum", span(range))
+            }
+            Fault::WrongLength(stated, found) => write!(
+                f,
+                "the header states a length of {stated} samples, but there are {found}; all were read"
+            ),
+            Fault::Excerpt(at) => write!(
+                f,
+                "this is an excerpt from {} into a longer file, so the header's length and MD5 \
+                 sum cannot be checked",
+                time(at)
+            ),
+            Fault::AudioBeyondEnd(at, count) => write!(
+                f,
+                "{count} bytes after the audio's declared end at {} may be more audio, and were \
+                 not read",
+                time(at)
+            ),
+            Fault::NotKept(names) => write!(f, "not kept: {}", names.join(", ")),
             Fault::TagsLost => f.write_str("the tags are damaged, and some or all were lost"),
             Fault::TagsLeftOut => f.write_str("unreadable or oversized tags were left out"),
             Fault::TagsTooLate => f.write_str(
@@ -96,6 +160,17 @@ impl Warnings {
         let place = match &fault {
             Fault::Concealed(range) => Some(range.clone()),
             Fault::StrayData(at) => Some(*at..*at),
+            // Each part of a chain can bring these.
+            Fault::WrongSum(range) if is_full => Some(range.clone()),
+            Fault::Truncated(at)
+            | Fault::AnotherStream(at)
+            | Fault::OtherFormat(at, ..)
+            | Fault::FramesMissing(at)
+                if is_full =>
+            {
+                Some(*at..*at)
+            }
+            Fault::WrongLength(..) | Fault::Excerpt(_) if is_full => return,
             _ => None,
         };
         match (last, place) {

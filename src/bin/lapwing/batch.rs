@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use lapwing::file::Warning;
 
-use crate::messages::{Failure, Outcome, Status, clock, say, warn};
+use crate::messages::{Failure, Outcome, Status, clock, note, say, warn};
 use crate::plan::{Direction, Plan, Task};
 use crate::progress::{FileProgress, Progress};
 use crate::streams::{input_name, output_name};
@@ -22,7 +22,7 @@ pub struct Files {
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Replace outputs that exist
-    #[arg(long)]
+    #[arg(short, long)]
     pub force: bool,
     /// Threads to use; the output does not depend on it [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
@@ -112,7 +112,7 @@ impl Tally {
                 line += &format!(", {count} {what}");
             }
         }
-        say(line);
+        note(line);
         match (self.failed, self.damaged) {
             (0, 0) => Ok(Status::Done),
             (0, _) => Ok(Status::Damaged),
@@ -137,7 +137,7 @@ fn run_task(task: &Task, convert: &Convert, progress: &Progress) -> Outcome {
         if let Some(advice) = summary.advice {
             say(format_args!("lapwing: warning: {}: {advice}", input.display()));
         }
-        say(format_args!(
+        note(format_args!(
             "{} -> {}: {}, {}, {speed:.0}x real time",
             input.display(),
             output.display(),

@@ -32,6 +32,9 @@ A file name of - is standard input or output. Messages go to standard error.";
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Print only warnings and errors: no progress and no summaries
+    #[arg(short = 'Q', long, global = true, display_order = 900)]
+    quiet: bool,
 }
 
 #[derive(Subcommand)]
@@ -44,12 +47,12 @@ enum Command {
     Info(commands::info::Args),
     /// Code a file with every back end, and compare rate, error and speed
     Compare(commands::compare::Args),
-    /// Run a blind ABX, A/B or MUSHRA listening test in the browser
+    /// Run a blind ABX, A/B, MUSHRA or BS.1116 listening test in the browser, alone or with a panel
     Listen(commands::listen::Args),
     /// Hear the codec live, from an input device to an output device
     #[cfg(feature = "live")]
     Loopback(commands::loopback::Args),
-    /// Play a file
+    /// Play files and folders
     #[cfg(feature = "live")]
     Play(commands::play::Args),
     /// List the sound devices
@@ -58,7 +61,7 @@ enum Command {
     /// Hear the codec live, from an input device to an output device (not in this build)
     #[cfg(not(feature = "live"))]
     Loopback(commands::without_live::Args),
-    /// Play a file (not in this build)
+    /// Play files and folders (not in this build)
     #[cfg(not(feature = "live"))]
     Play(commands::without_live::Args),
     /// List the sound devices (not in this build)
@@ -93,5 +96,7 @@ fn run(command: Command) -> Outcome {
 }
 
 fn main() -> ExitCode {
-    messages::conclude(run(Cli::parse().command))
+    let cli = Cli::parse();
+    messages::set_quiet(cli.quiet);
+    messages::conclude(run(cli.command))
 }

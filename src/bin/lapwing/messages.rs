@@ -4,8 +4,11 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use lapwing::file::Warning;
+
+static QUIET: AtomicBool = AtomicBool::new(false);
 
 /// How a subcommand ended.
 pub type Outcome = Result<Status, Failure>;
@@ -61,6 +64,22 @@ pub fn say(message: impl Display) {
     let line = escape(&message.to_string()) + "\n";
     // If standard error is closed there is nowhere to complain, and the work should go on.
     let _ = io::stderr().write_all(line.as_bytes());
+}
+
+pub fn set_quiet(quiet: bool) {
+    QUIET.store(quiet, Relaxed);
+}
+
+/// Whether progress and summaries are unwanted.
+pub fn is_quiet() -> bool {
+    QUIET.load(Relaxed)
+}
+
+/// Like [`say`], for what `--quiet` leaves out: all but warnings and errors.
+pub fn note(message: impl Display) {
+    if !is_quiet() {
+        say(message);
+    }
 }
 
 /// Prints a subcommand's result to standard output.

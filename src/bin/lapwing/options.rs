@@ -11,11 +11,11 @@ use crate::messages::Failure;
 /// What to encode with.
 #[derive(clap::Args)]
 pub struct CodecOptions {
-    /// Mean bitrate of the whole file in kb/s: 6 to 256 a channel [default: 96 for stereo, 48 for mono]
-    #[arg(long, value_name = "KBPS", value_parser = kbps, allow_negative_numbers = true)]
+    /// Mean bitrate in kb/s, of all channels together: 6 to 256 a channel [default: 96 for stereo, 48 for mono]
+    #[arg(short, long, value_name = "KBPS", value_parser = kbps, allow_negative_numbers = true)]
     bitrate: Option<f64>,
     /// Hold the quality, from 0 to 10, and let the bitrate move
-    #[arg(long, value_name = "0..10", value_parser = quality, allow_negative_numbers = true,
+    #[arg(short, long, value_name = "0..10", value_parser = quality, allow_negative_numbers = true,
           conflicts_with_all = ["bitrate", "cbr"])]
     quality: Option<f64>,
     /// Give every packet the same size
@@ -100,7 +100,7 @@ fn number(text: &str, range: RangeInclusive<f64>, unit: &str) -> Result<f64, Str
 /// Parses a bitrate that suits some number of channels. `96k` is taken for `96`.
 pub fn kbps(text: &str) -> Result<f64, String> {
     let text = text.strip_suffix(['k', 'K']).unwrap_or(text);
-    number(text, 6.0..=2048.0, " kb/s (6 to 256 a channel)")
+    number(text, 6.0..=16_384.0, " kb/s (6 to 256 a channel)")
 }
 
 fn quality(text: &str) -> Result<f64, String> {

@@ -2,7 +2,7 @@
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
-use crate::messages::clock;
+use crate::messages::{clock, is_quiet};
 
 /// The bar's steps for each file.
 const STEPS: u64 = 1000;
@@ -12,7 +12,10 @@ pub struct Progress(ProgressBar);
 
 impl Progress {
     pub fn new(files: usize) -> Self {
-        let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr_with_hz(10));
+        let bar = match is_quiet() {
+            true => ProgressBar::hidden(),
+            false => ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr_with_hz(10)),
+        };
         if !bar.is_hidden() {
             set_template(&bar, "{wide_bar} {percent:>3}%  {eta} left");
             bar.set_length(files as u64 * STEPS);

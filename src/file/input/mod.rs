@@ -2,7 +2,6 @@
 
 mod aiff;
 mod chunks;
-mod file_type;
 mod flac;
 mod source;
 mod uncompressed;
@@ -11,11 +10,11 @@ mod wav;
 use std::io::Read;
 use std::path::Path;
 
+pub(super) use super::FileType;
 use super::error::in_file;
 use super::warning::{Fault, Warnings};
 use super::{Decoder, Error, Tags, Warning};
 use crate::codec::Format;
-pub use file_type::FileType;
 pub use source::Source;
 
 /// The samples of all channels in a block: few enough to stay in the cache.
@@ -58,7 +57,7 @@ impl Reader {
         Self::from_source(Source::from_pipe(input))
     }
 
-    #[doc(hidden)]
+    /// Reads the header from a file or a pipe.
     pub fn from_source(mut source: Source) -> Result<Self, Error> {
         let mut opened = match source.file_type()? {
             FileType::Wav => wav::read_header(source)?.open()?,

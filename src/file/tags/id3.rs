@@ -10,25 +10,13 @@ use symphonia::core::meta::{
 use symphonia::default::meta::Id3v2Reader;
 
 use super::{Tags, decode_legacy_text, keys, picture};
-use crate::file::lookahead::field;
+pub use crate::file::file_type::id3_length as length;
 
 /// The length of an ID3v2 header, and of its optional footer.
 pub const HEADER_LEN: usize = 10;
 
 /// The length of an ID3v1 tag, which begins with `TAG` and ends the file.
 pub const VERSION_1_LEN: usize = 128;
-
-/// The whole length of the ID3v2 tag that `bytes` begins, if it begins one.
-pub fn length(bytes: &[u8]) -> Option<u64> {
-    let [b'I', b'D', b'3', 2..=4, _, flags, size @ ..] = field::<HEADER_LEN>(bytes, 0)? else {
-        return None;
-    };
-    let body = size
-        .iter()
-        .try_fold(0, |sum, &byte| (byte < 0x80).then_some(sum << 7 | u64::from(byte)))?;
-    let has_footer = flags & 0x10 != 0;
-    Some(body + HEADER_LEN as u64 * (1 + u64::from(has_footer)))
-}
 
 /// Adds the text and pictures of an ID3v2 tag to `tags`.
 pub fn read(mut tag: Vec<u8>, tags: &mut Tags) {

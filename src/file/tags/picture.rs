@@ -65,6 +65,7 @@ impl Picture {
 }
 
 /// Builds a picture block of unknown geometry.
+#[cfg(feature = "std")]
 pub(super) fn block(kind: u32, media_type: &str, description: &str, data: &[u8]) -> Vec<u8> {
     let length = |bytes: &[u8]| (bytes.len() as u32).to_be_bytes();
     let (media_type, description) = (media_type.as_bytes(), description.as_bytes());

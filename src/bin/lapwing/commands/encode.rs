@@ -81,7 +81,9 @@ fn open_reader(task: &Task) -> Result<Reader, Failure> {
     let mut source = open_input(&task.input)?;
     let reader = match source.file_type() {
         // Coding twice loses quality, and is more likely a slip than a wish.
-        Ok(found @ FileType::Lapwing) => Err(found.refusal("not WAV, AIFF or FLAC audio")),
+        Ok(FileType::Lapwing) => Err(Error::Unsupported(
+            "this is a Lapwing file, not WAV, AIFF or FLAC audio".to_owned(),
+        )),
         Ok(_) => Reader::from_source(source),
         Err(error) => Err(error.into()),
     };

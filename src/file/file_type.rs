@@ -2,10 +2,10 @@
 
 use crate::codec::StreamInfo;
 use crate::file::Error;
-use crate::file::tags::id3;
 
 /// What a file is, by its first bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum FileType {
     /// RIFF, RIFX, RF64, BW64 or Wave64.
     Wav,
@@ -79,9 +79,9 @@ const OGG_CODECS: &[(&[u8], FileType)] = &[
 
 impl FileType {
     /// How many bytes [`of`](Self::of) wants to see.
-    pub(in crate::file) const SIGNATURE_LEN: usize = 40;
+    pub(super) const SIGNATURE_LEN: usize = 40;
 
-    pub(in crate::file) fn of(bytes: &[u8]) -> Self {
+    pub(super) fn of(bytes: &[u8]) -> Self {
         if bytes.starts_with(b"OggS") {
             // A first page has a 27-byte header and one lacing value.
             let packet = bytes.get(28..).unwrap_or_default();
@@ -93,7 +93,7 @@ impl FileType {
         let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
         look_up(SIGNATURES, bytes).unwrap_or(match bytes {
             [] => Self::Empty,
-            _ if id3::length(bytes).is_some() => Self::Id3,
+            _ if id3_length(bytes).is_some() => Self::Id3,
             // MPEG audio has no signature, only each frame's sync word and layer.
             [0xFF, 0xF0 | 0xF1 | 0xF8 | 0xF9, ..] => OtherAudio("an AAC"),
             [0xFF, second @ 0xE0..=0xFF, ..] if second & 6 == 2 => OtherAudio("an MP3"),
@@ -104,7 +104,7 @@ impl FileType {
     }
 
     /// The error for a file of this type where another is needed. `problem` begins with "not".
-    pub fn refusal(self, problem: &str) -> Error {
+    pub(super) fn refusal(self, problem: &str) -> Error {
         let name = match self {
             Self::Wav => "a WAV",
             Self::Aiff => "an AIFF",
@@ -126,4 +126,16 @@ fn look_up(table: &[(&[u8], FileType)], bytes: &[u8]) -> Option<FileType> {
         bytes.len() >= pattern.len() && pattern.iter().zip(bytes).all(agree)
     };
     table.iter().find(|row| fits(row.0)).map(|row| row.1)
+}
+
+/// The whole length of the ID3v2 tag that `bytes` begins, if it begins one.
+pub fn id3_length(bytes: &[u8]) -> Option<u64> {
+    let [b'I', b'D', b'3', 2..=4, _, flags, size @ ..] = *bytes.first_chunk::<10>()? else {
+        return None;
+    };
+    let body = size
+        .iter()
+        .try_fold(0, |sum, &byte| (byte < 0x80).then_some(sum << 7 | u64::from(byte)))?;
+    let has_footer = flags & 0x10 != 0;
+    Some(body + 10 * (1 + u64::from(has_footer)))
 }
