@@ -1,8 +1,9 @@
 //! The choice of bandwidth: up to the highest band that can be heard at the frame's resolution.
 
 use super::tuning;
+use crate::bands::Level;
 use crate::bands::allocation::Resolution;
-use crate::bands::energy::{BANDWIDTHS_HZ, Levels, SILENT, bands_within};
+use crate::bands::energy::{BANDWIDTHS_HZ, Levels, bands_within};
 use crate::bands::layout::Band;
 
 /// The bandwidth of a low-frequency channel: 250 Hz.
@@ -18,15 +19,15 @@ pub(crate) fn considered(bands: &[Band], is_low_frequency: bool) -> &[Band] {
 
 /// The level below which a band is not worth sending.
 #[inline(always)]
-pub(super) fn audible_level(band: &Band, resolution: Resolution) -> i32 {
-    let threshold = i32::from(band.step_in_quiet) + tuning::AUDIBLE_FROM;
-    (threshold + resolution.coarseness.min(0) - resolution.quietness).max(SILENT)
+pub(super) fn audible_level(band: &Band, resolution: Resolution) -> Level {
+    let threshold = band.step_in_quiet + tuning::AUDIBLE_FROM;
+    (threshold + resolution.coarseness.min(Level::ZERO) - resolution.quietness).max(Level::SILENT)
 }
 
 /// The least bandwidth that holds every band which is `margin` above its audible level.
-fn needed(bands: &[Band], levels: &Levels, resolution: Resolution, margin: i32) -> u8 {
-    let audible = |(band, level): &(&Band, &i16)| {
-        i32::from(**level) > (audible_level(band, resolution) + margin).max(SILENT)
+fn needed(bands: &[Band], levels: &Levels, resolution: Resolution, margin: Level) -> u8 {
+    let audible = |&(band, &level): &(&Band, &Level)| {
+        level > (audible_level(band, resolution) + margin).max(Level::SILENT)
     };
     let highest = bands.iter().zip(levels).rfind(audible);
     highest.map_or(0, |(band, _)| {
@@ -43,7 +44,7 @@ pub(crate) fn choose(
     headroom: i32,
     previous: u8,
 ) -> u8 {
-    let mut bandwidth = needed(bands, levels, resolution, 0);
+    let mut bandwidth = needed(bands, levels, resolution, Level::ZERO);
     if bandwidth < previous {
         bandwidth = needed(bands, levels, resolution, -tuning::BANDWIDTH_HYSTERESIS).min(previous);
     }

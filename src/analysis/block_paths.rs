@@ -2,9 +2,10 @@
 //! any place and with almost any overlaps. Each is costed with the window that it would get.
 
 use super::block_cost::BlockCost;
-use super::blocks::mix;
+use super::channels::Channels;
 use super::tuning;
-use crate::bands::blocks::{Block, MAX_DEPTH, Partition, Tiling};
+use crate::bands::Level;
+use crate::bands::blocks::{Cut, Halvings, MAX_DEPTH, Partition, Tiling};
 use crate::dsp::{Kernels, Mdct, Span};
 
 /// A block starts at a multiple of its length over this.
@@ -15,39 +16,34 @@ const OVERLAPS: usize = MAX_DEPTH + 1;
 #[derive(Clone, Copy)]
 struct Arrival {
     cost: i64,
-    length: u8,
-    left_overlap: u8,
+    length: Halvings,
+    left_overlap: Halvings,
 }
 
 /// Chooses the blocks of consecutive frames anew. The run's first and last overlap stay.
 ///
 /// Each of `channels` holds the frames, and half the longest overlap on both sides.
-pub(crate) fn refine<A: Kernels>(
+pub(super) fn refine<A: Kernels>(
     tiling: &Tiling,
     mdct: &mut Mdct<A>,
     cost: &mut BlockCost,
-    channels: &[&[A::Sample]],
-    quietness: i32,
+    channels: &Channels<A::Sample>,
+    quietness: Level,
     partitions: &mut [Partition],
 ) {
-    let (frame_len, depth) = (tiling.frame_len(), tiling.lengths.len() - 1);
+    let (frame_len, depth) = (tiling.frame_len(), tiling.depth());
     let (unit, units_per_frame) = (tiling.lengths[depth], 1 << depth);
     let mut arrivals = vec![[None::<Arrival>; OVERLAPS]; partitions.len() * units_per_frame + 1];
-    arrivals[0][usize::from(partitions[0].left_overlap)] =
-        Some(Arrival { cost: 0, length: 0, left_overlap: 0 });
-    let mut signals = vec![vec![A::Sample::default(); 2 * frame_len]; channels.len()];
+    arrivals[0][partitions[0].left_overlap.count()] =
+        Some(Arrival { cost: 0, length: Halvings(0), left_overlap: Halvings(0) });
+    let [mut louder, mut quieter] = [0; 2].map(|_| vec![A::Sample::default(); 2 * frame_len]);
     let mut spectrum = vec![A::Sample::default(); frame_len];
 
     for frame in 0..partitions.len() {
-        let own = |channel: usize| &channels[channel][frame * frame_len..][..2 * frame_len];
-        match &mut signals[..] {
-            [louder, quieter] => {
-                mix::<A>(own(0), own(1), true, louder);
-                mix::<A>(own(0), own(1), false, quieter);
-            }
-            single => single[0].copy_from_slice(own(0)),
-        }
-        cost.adapt(tiling, mdct, &signals[0], quietness, &mut spectrum);
+        let own = channels.part(frame * frame_len..(frame + 2) * frame_len);
+        let signals = [own.mix::<A>(true, &mut louder), own.mix::<A>(false, &mut quieter)];
+        let signals = &signals[..1 + usize::from(own.second.is_some())];
+        cost.adapt(tiling, mdct, signals[0], quietness, &mut spectrum);
 
         for (place, length) in
             (0..units_per_frame).flat_map(|place| (0..=depth).map(move |length| (place, length)))
@@ -84,8 +80,8 @@ pub(crate) fn refine<A: Kernels>(
                 if best.is_none_or(|best| total < best.cost) {
                     *best = Some(Arrival {
                         cost: total,
-                        length: length as u8,
-                        left_overlap: left as u8,
+                        length: Halvings(length as u8),
+                        left_overlap: Halvings(left as u8),
                     });
                 }
             }
@@ -104,13 +100,13 @@ fn trace_back(
     for (frame, partition) in partitions.iter_mut().enumerate().rev() {
         *partition = Partition::default();
         while boundary > frame * units_per_frame {
-            let arrival = arrivals[boundary][usize::from(overlap)]
-                .expect("the first choice is among the paths");
-            partition.push(Block { length: arrival.length, right_overlap: overlap });
-            boundary -= units_per_frame >> arrival.length;
+            let arrival =
+                arrivals[boundary][overlap.count()].expect("the first choice is among the paths");
+            partition.push(Cut { length: arrival.length, right_overlap: overlap });
+            boundary -= units_per_frame >> arrival.length.count();
             overlap = arrival.left_overlap;
         }
-        partition.blocks_mut().reverse();
+        partition.cuts_mut().reverse();
         partition.left_overlap = overlap;
     }
 }

@@ -4,14 +4,16 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::block_cost::BlockCost;
+use super::channels::Channels;
 use super::tuning;
-use crate::bands::blocks::{Block, Partition, Tiling};
-use crate::dsp::{Kernels, Mdct, vectorized};
+use crate::bands::Level;
+use crate::bands::blocks::{Cut, Halvings, Partition, Tiling};
+use crate::dsp::{Kernels, Mdct};
 use crate::quantizer::shape::Effort;
 
 pub(crate) struct BlockChooser<A: Kernels> {
-    pub cost: BlockCost,
-    is_fast: bool,
+    cost: BlockCost,
+    effort: Effort,
     /// A frame and its overlaps, of a pair's channels together.
     mixed: Vec<A::Sample>,
     spectrum: Vec<A::Sample>,
@@ -32,64 +34,96 @@ impl<A: Kernels> BlockChooser<A> {
         let zeros = |len| vec![A::Sample::default(); len];
         Self {
             cost: BlockCost::new(tiling, sample_rate),
-            is_fast: effort == Effort::Fast,
+            effort,
             mixed: zeros(if has_pairs { tiling.frame_len() + tiling.max_overlap() } else { 0 }),
             // At low delay the caller supplies room for the whole frame's spectrum.
             spectrum: zeros(tiling.frame_len() >> u8::from(tiling.has_fixed_overlap())),
         }
     }
 
-    /// At low delay there is no exposure to go by, so the fast effort keeps whole frames.
-    pub fn searches(&self, tiling: &Tiling) -> bool {
-        tiling.lengths.len() > 1 && !(self.is_fast && tiling.has_fixed_overlap())
-    }
-
-    /// Chooses a frame's blocks, with the longest overlaps that they allow. [`join`] then fits the
-    /// outer two to the neighbouring frames.
+    /// Chooses the blocks of a run of frames. `channels` hold one more frame on each side, and half
+    /// an overlap beyond those.
     ///
-    /// Each of `channels` holds the frame, and half the longest overlap on both sides. At low delay
-    /// `whole` must be given, and a search leaves there the frame's spectrum as one block.
-    pub fn choose(
+    /// The outer two frames are looked at too, so that neighbouring runs arrive at one overlap. For
+    /// the same reason the first boundary goes by the `quietness` of the run before, given first.
+    #[cfg(any(test, feature = "ogg"))]
+    pub fn choose_run(
         &mut self,
         tiling: &Tiling,
         mdct: &mut Mdct<A>,
-        channels: &[&[A::Sample]],
-        quietness: i32,
+        channels: &Channels<A::Sample>,
+        quietness: [Level; 2],
+    ) -> Vec<Partition> {
+        let (frame_len, len) = (tiling.frame_len(), channels.first.len());
+        let choose = |frame: usize| {
+            let own = channels.part(frame * frame_len..(frame + 2) * frame_len);
+            self.choose(tiling, mdct, &own, quietness[usize::from(frame >= 2)], None)
+        };
+        let mut partitions: Vec<_> = (0..len / frame_len - 1).map(choose).collect();
+        join(&mut partitions);
+        partitions.pop();
+        partitions.remove(0);
+        if self.effort == Effort::Best {
+            let own = channels.part(frame_len..len - frame_len);
+            super::block_paths::refine(
+                tiling,
+                mdct,
+                &mut self.cost,
+                &own,
+                quietness[1],
+                &mut partitions,
+            );
+        }
+        partitions
+    }
+
+    /// Chooses the blocks of the low-delay frame in `channels`. `scratch` is as long as a frame.
+    pub fn choose_alone(
+        &mut self,
+        tiling: &Tiling,
+        mdct: &mut Mdct<A>,
+        channels: &Channels<A::Sample>,
+        quietness: Level,
+        scratch: &mut [A::Sample],
+    ) -> Partition {
+        let channels = &channels.part(0..tiling.frame_len() + tiling.max_overlap());
+        self.choose(tiling, mdct, channels, quietness, Some(scratch))
+    }
+
+    /// Chooses a frame's blocks, with the longest overlaps that they allow.
+    fn choose(
+        &mut self,
+        tiling: &Tiling,
+        mdct: &mut Mdct<A>,
+        channels: &Channels<A::Sample>,
+        quietness: Level,
         whole: Option<&mut [A::Sample]>,
     ) -> Partition {
+        let is_fast = self.effort == Effort::Fast;
         let mut splits = 0;
-        if self.searches(tiling) {
-            let samples = match channels {
-                [left, right] => mix::<A>(left, right, true, &mut self.mixed),
-                _ => channels[0],
-            };
+        // At low delay there is no exposure to go by, so the fast effort keeps whole frames.
+        if tiling.depth() > 0 && !(is_fast && tiling.has_fixed_overlap()) {
+            let samples = channels.mix::<A>(true, &mut self.mixed);
             let spectrum = whole.unwrap_or(&mut self.spectrum);
-            let bits_q8 = if self.is_fast {
+            let bits_q8 = if is_fast {
                 self.cost.adapt_quickly(mdct, samples, quietness, spectrum);
                 (tuning::FAST_BLOCK_BITS[0] << 8).into()
             } else {
                 self.cost.adapt(tiling, mdct, samples, quietness, spectrum)
             };
             let whole = bits_q8 + self.cost.exposure_bits_q8(tiling.plain_span(0, 0), 0);
-            let mut search = Search {
-                tiling,
-                mdct,
-                samples,
-                spectrum: &mut self.spectrum,
-                cost: &self.cost,
-                is_fast: self.is_fast,
-            };
-            (_, splits) = search.best(1, whole);
+            let (spectrum, cost) = (&mut self.spectrum[..], &self.cost);
+            (_, splits) = Search { tiling, mdct, samples, spectrum, cost, is_fast }.best(1, whole);
         }
         let mut partition = Partition::default();
         push_leaves(1, splits, &mut partition);
         if !tiling.has_fixed_overlap() {
-            let blocks = partition.blocks_mut();
-            for index in 0..blocks.len() {
-                let next = blocks.get(index + 1).map_or(0, |next| next.length);
-                blocks[index].right_overlap = blocks[index].length.max(next);
+            let cuts = partition.cuts_mut();
+            for index in 0..cuts.len() {
+                let next = cuts.get(index + 1).map_or(Halvings(0), |next| next.length);
+                cuts[index].right_overlap = cuts[index].length.shorter(next);
             }
-            partition.left_overlap = partition.blocks()[0].length;
+            partition.left_overlap = partition.cuts()[0].length;
         }
         partition
     }
@@ -97,40 +131,14 @@ impl<A: Kernels> BlockChooser<A> {
 
 /// Gives each two neighbouring frames the shorter of their overlaps.
 #[cfg(any(test, feature = "ogg"))]
-pub(crate) fn join(partitions: &mut [Partition]) {
+fn join(partitions: &mut [Partition]) {
     for later in 1..partitions.len() {
-        let overlap = partitions[later].left_overlap.max(partitions[later - 1].right_overlap());
+        let overlap = partitions[later].left_overlap.shorter(partitions[later - 1].right_overlap());
         partitions[later].left_overlap = overlap;
-        if let Some(last) = partitions[later - 1].blocks_mut().last_mut() {
+        if let Some(last) = partitions[later - 1].cuts_mut().last_mut() {
             last.right_overlap = overlap;
         }
     }
-}
-
-/// The `louder` or the quieter of two channels' sum and difference. The louder holds what is in either.
-pub(super) fn mix<'a, A: Kernels>(
-    left: &[A::Sample],
-    right: &[A::Sample],
-    louder: bool,
-    mixed: &'a mut [A::Sample],
-) -> &'a [A::Sample] {
-    vectorized(
-        #[inline(always)]
-        || {
-            let (half, middle) = (A::weight(1 << 30), left.len() / 4..left.len() * 3 / 4);
-            let signed_half = A::weight(
-                if (A::covariance(&left[middle.clone()], &right[middle])[2] < 0) == louder {
-                    -1 << 30
-                } else {
-                    1 << 30
-                },
-            );
-            for ((mixed, &left), &right) in mixed.iter_mut().zip(left).zip(right) {
-                *mixed = A::add(A::mul(left, half), A::mul(right, signed_half));
-            }
-        },
-    );
-    mixed
 }
 
 impl<A: Kernels> Search<'_, A> {
@@ -138,7 +146,7 @@ impl<A: Kernels> Search<'_, A> {
     /// split to reach it. Node 1 is the frame, and the halves of node n are 2n and 2n + 1.
     fn best(&mut self, node: usize, whole: i64) -> (i64, u64) {
         let halvings = node.ilog2() as usize;
-        if halvings + 1 == self.tiling.lengths.len() {
+        if halvings == self.tiling.depth() {
             return (whole, 0);
         }
         // The fast effort's halves cost at least their side information.
@@ -174,6 +182,6 @@ fn push_leaves(node: usize, splits: u64, partition: &mut Partition) {
         push_leaves(2 * node, splits, partition);
         push_leaves(2 * node + 1, splits, partition);
     } else {
-        partition.push(Block { length: node.ilog2() as u8, right_overlap: 0 });
+        partition.push(Cut { length: Halvings(node.ilog2() as u8), right_overlap: Halvings(0) });
     }
 }

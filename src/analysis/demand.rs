@@ -2,12 +2,13 @@
 //!
 //! Coarseness scales all steps alike, so one histogram of magnitudes over steps answers for all.
 
+use crate::bands::Level;
 use crate::bands::allocation::{Resolution, allocate};
-use crate::bands::energy::{Envelope, Levels, SILENT};
+use crate::bands::energy::{Envelope, Levels};
 use crate::bands::layout::Band;
 use crate::bands::stereo::Angles;
-use crate::dsp::Kernels;
 use crate::dsp::math::{exp2_q8, log2_q8};
+use crate::dsp::{Kernels, vectorized};
 
 /// The coarseness at which the histogram is taken: low enough to resolve the finest.
 const MEASURED_AT: i32 = -5 << 8;
@@ -53,37 +54,36 @@ impl Demand {
     }
 
     /// Counts one block of a single channel or a rotated pair.
-    #[inline(always)]
     pub fn count<A: Kernels>(
         &mut self,
         bands: &[Band],
         spectra: &[&mut [A::Sample]],
         levels: &[Levels; 2],
         angles: &Angles,
-        quietness: i32,
+        quietness: Level,
     ) {
-        let envelopes = levels.map(|levels| Envelope { count: bands.len(), levels, past: levels });
-        let steps = allocate(
-            bands,
-            &envelopes[..spectra.len()],
-            angles,
-            Resolution { coarseness: MEASURED_AT, quietness },
-        );
-        for (channel, spectrum) in spectra.iter().enumerate() {
-            for (index, band) in bands
-                .iter()
-                .enumerate()
-                .filter(|&(index, _)| i32::from(levels[channel][index]) > SILENT)
-            {
-                let offset = (8 << 8) - i32::from(steps[channel][index]);
-                for bins in spectrum[band.bins()].chunks(self.stride) {
-                    let level = A::log2_magnitude_sum_q8(&bins[..1], SILENT) + offset;
-                    self.counts_q4[(level >> 7).clamp(0, CELLS as i32 - 1) as usize] +=
-                        (bins.len() as u32) << 4;
+        let envelopes = levels.map(|levels| Envelope::steady(bands.len(), levels));
+        let resolution = Resolution::new(MEASURED_AT, quietness);
+        vectorized!({
+            let steps = allocate(bands, &envelopes[..spectra.len()], angles, resolution);
+            for ((spectrum, levels), steps) in spectra.iter().zip(levels).zip(&steps) {
+                for ((band, &level), &step) in bands.iter().zip(levels).zip(steps) {
+                    if level > Level::SILENT {
+                        self.count_band::<A>(&spectrum[band.bins()], step);
+                    }
                 }
-                self.bands_q4 += 1 << 4;
             }
+        })
+    }
+
+    #[inline(always)]
+    fn count_band<A: Kernels>(&mut self, bins: &[A::Sample], step: Level) {
+        for bins in bins.chunks(self.stride) {
+            let level = A::log2_magnitude_sum_q8(&bins[..1], Level::SILENT.q8());
+            let cell = ((level + (8 << 8) - step.q8()) >> 7).clamp(0, CELLS as i32 - 1);
+            self.counts_q4[cell as usize] += (bins.len() as u32) << 4;
         }
+        self.bands_q4 += 1 << 4;
     }
 
     /// Becomes `own_q8` parts of itself and `other_q8` parts of `other`.

@@ -7,9 +7,9 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::block_cost::{ZONES, Zone};
 use super::tuning;
-use crate::bands::allocation::power_sum;
+use super::zones::{ZONES, Zone};
+use crate::bands::Level;
 use crate::bands::blocks::Tiling;
 use crate::dsp::math::{exp2_q8, log2_q8};
 use crate::dsp::{Kernels, Mdct, Span, vectorized};
@@ -19,7 +19,7 @@ const SLOT_HALVINGS: usize = 4;
 /// The slots of a frame and of a quarter frame on each side.
 const SLOTS: usize = 3 << (SLOT_HALVINGS - 1);
 /// Levels count down to this far below a zone's loudest slot.
-const RANGE: i32 = 11 << 8;
+const RANGE: Level = Level::octaves(11);
 
 /// The course of each zone's energy through a frame.
 pub(super) struct Exposure {
@@ -49,7 +49,7 @@ impl Exposure {
         if self.sums.is_empty() {
             return;
         }
-        let (len, mut levels) = (self.slot_len, [[0; SLOTS]; ZONES]);
+        let (len, mut levels) = (self.slot_len, [[Level::ZERO; SLOTS]; ZONES]);
         let spectrum = &mut spectrum[..len];
         for slot in 0..SLOTS {
             let start = self.first_sample() + slot * len;
@@ -58,26 +58,17 @@ impl Exposure {
                 Span { start, len, left_overlap: len, right_overlap: len },
                 spectrum,
             );
-            vectorized(
-                #[inline(always)]
-                || {
-                    for (levels, zone) in levels.iter_mut().zip(zones) {
-                        let level = power_sum(
-                            zone.level::<A>(spectrum, SLOT_HALVINGS),
-                            zone.floor + tuning::EXPOSURE_FLOOR,
-                        );
-                        // A sound goes on masking for a while after it.
-                        levels[slot] = slot.checked_sub(1).map_or(level, |last| {
-                            power_sum(level, levels[last] - tuning::EXPOSURE_DECAY)
-                        });
-                    }
-                },
-            );
+            vectorized!(for (levels, zone) in levels.iter_mut().zip(zones) {
+                let level = zone.level::<A>(spectrum, SLOT_HALVINGS).power_sum(zone.floor);
+                // A sound goes on masking for a while after it.
+                let masked = |last: usize| level.power_sum(levels[last] - tuning::EXPOSURE_DECAY);
+                levels[slot] = slot.checked_sub(1).map_or(level, masked);
+            });
         }
         for (sums, levels) in self.sums.iter_mut().zip(levels) {
-            let loudest = levels.into_iter().fold(i32::MIN, i32::max);
+            let loudest = levels.into_iter().fold(Level::SILENT, Level::max);
             for (slot, level) in levels.into_iter().enumerate() {
-                let depth = (loudest - level).min(RANGE);
+                let depth = (loudest - level).min(RANGE).q8();
                 let (power, reciprocal) =
                     (exp2_q8((30 << 8) - 2 * depth), exp2_q8((15 << 8) + depth));
                 sums[slot + 1] =
@@ -90,9 +81,9 @@ impl Exposure {
         self.slot_len << (SLOT_HALVINGS - 2)
     }
 
-    /// A block's exposure in each zone, as a level.
+    /// A block's exposure in each zone.
     #[inline(always)]
-    pub fn of(&self, span: Span) -> impl Iterator<Item = i32> {
+    pub fn of(&self, span: Span) -> impl Iterator<Item = Level> {
         // Two boxes on top of each other stand for the window.
         let slot = |sample: usize, rounding: usize| {
             ((sample + rounding).saturating_sub(self.first_sample()) / self.slot_len).min(SLOTS)
@@ -110,7 +101,7 @@ impl Exposure {
                         - sums[inner.start][part],
                 ) - log2_count
             };
-            (mean(0) / 2 + mean(1) - (30 << 8)).max(0)
+            Level::from_q8((mean(0) / 2 + mean(1) - (30 << 8)).max(0))
         })
     }
 }

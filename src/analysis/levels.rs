@@ -2,23 +2,21 @@
 
 use super::bandwidth::audible_level;
 use super::tuning;
+use crate::bands::Level;
 use crate::bands::allocation::Resolution;
-use crate::bands::energy::SILENT;
 use crate::bands::layout::Band;
 
-/// The number of level steps from `predicted` that best stands for `measured`.
-///
-/// Below the audible level, one level is as good as another.
-#[inline(always)]
-pub(crate) fn residual(band: &Band, measured: i32, predicted: i32, resolution: Resolution) -> i32 {
-    let audible = audible_level(band, resolution);
-    let step = i32::from(band.level_step);
-    let error =
-        if measured < audible { (audible - predicted).min(0) } else { measured - predicted };
-    let rounding = (step * tuning::LEVEL_ROUNDING[usize::from(error < 0)]) >> 8;
-    if measured <= SILENT {
-        (SILENT - predicted).div_euclid(step)
-    } else {
-        error.signum() * ((error.abs() + rounding) / step)
+/// Finds the number of level steps from a band's predicted level that best stands for its measured
+/// one. Below the audible level, one level is as good as another.
+pub(crate) fn rounding(resolution: Resolution) -> impl Fn(&Band, Level, Level) -> i32 {
+    #[inline(always)]
+    move |band, measured, predicted| {
+        let (audible, step) = (audible_level(band, resolution), band.level_step);
+        if measured <= Level::SILENT {
+            return (Level::SILENT - predicted).q8().div_euclid(step.q8());
+        }
+        let error = if measured < audible { audible.min(predicted) } else { measured } - predicted;
+        let rounding = step.share(tuning::LEVEL_ROUNDING[usize::from(error < Level::ZERO)]);
+        error.q8().signum() * ((error.abs() + rounding).q8() / step.q8())
     }
 }

@@ -1,10 +1,11 @@
 //! How loud the recording is, so that a quiet one is coded as well as a loud one.
 
+use crate::bands::Level;
 use crate::dsp::math::log2_q8;
 use crate::dsp::{Kernels, vectorized};
 
 /// A recording whose loudest frames reach this level (−24 dBFS) is not quiet.
-const USUAL_LEVEL: i32 = -4 << 8;
+const USUAL_LEVEL: Level = Level::octaves(-4);
 /// The most octaves of quietness.
 pub(crate) const MAX_QUIETNESS_OCTAVES: i32 = 10;
 /// The remembered peak falls by this level a second (0.4 dB), so a pause is not a quiet recording.
@@ -26,17 +27,16 @@ impl Loudness {
     }
 
     /// Takes in the next frame's [`level`]. Gives the quietness, in whole octaves.
-    pub fn observe(&mut self, level: i32) -> i32 {
-        self.peak_q16 = (self.peak_q16 - self.fall_q16).max(level.max(-32 << 8) << 8);
-        ((USUAL_LEVEL - (self.peak_q16 >> 8)) >> 8).clamp(0, MAX_QUIETNESS_OCTAVES) << 8
+    pub fn observe(&mut self, level: Level) -> Level {
+        self.peak_q16 = (self.peak_q16 - self.fall_q16).max(level.q8().max(-32 << 8) << 8);
+        Level::octaves(
+            ((USUAL_LEVEL.q8() - (self.peak_q16 >> 8)) >> 8).clamp(0, MAX_QUIETNESS_OCTAVES),
+        )
     }
 }
 
 /// The level of the root mean square of `samples`.
-pub(crate) fn level<A: Kernels>(samples: &[A::Sample]) -> i32 {
-    let energy = vectorized(
-        #[inline(always)]
-        || A::log2_energy_q8(samples),
-    );
-    (energy - log2_q8(samples.len() as u64)) >> 1
+pub(crate) fn level<A: Kernels>(samples: &[A::Sample]) -> Level {
+    let energy = vectorized!(A::log2_energy_q8(samples));
+    Level::from_q8((energy - log2_q8(samples.len() as u64)) >> 1)
 }

@@ -1,10 +1,10 @@
 //! The choice of stereo angles: an angle changes only where that saves more bits than it costs.
 
 use super::tuning;
-use crate::bands::layout::{Band, interpolate};
+use crate::bands::layout::{Band, MAX_BANDS, interpolate};
 use crate::bands::stereo::{ANGLES, AngleHistory, Angles, DIRECTIONS_Q31, rotate};
-use crate::dsp::Kernels;
 use crate::dsp::math::{exp2_q8, log2_q8};
+use crate::dsp::{Kernels, vectorized};
 
 /// Cosines and sines of twice each angle, in Q14.
 const DOUBLED_Q14: [[i32; ANGLES]; 2] = {
@@ -20,9 +20,20 @@ const DOUBLED_Q14: [[i32; ANGLES]; 2] = {
     table
 };
 
-/// Chooses each band's angle, and rotates `left` and `right` into major and minor.
-#[inline(always)]
+/// Chooses each band's angle, and rotates a pair's `spectra` into major and minor.
 pub(crate) fn choose_and_rotate<A: Kernels>(
+    history: &mut AngleHistory,
+    bands: &[Band],
+    spectra: &mut [&mut [A::Sample]],
+) -> Angles {
+    match spectra {
+        [left, right] => vectorized!(rotate_pair::<A>(history, bands, left, right)),
+        _ => [0; MAX_BANDS],
+    }
+}
+
+#[inline(always)]
+fn rotate_pair<A: Kernels>(
     history: &mut AngleHistory,
     bands: &[Band],
     left: &mut [A::Sample],

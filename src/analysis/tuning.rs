@@ -1,6 +1,8 @@
 //! The encoder's tuned constants. Levels and factors are Q8, and an array of 11 is a curve over
 //! [`crate::bands::tuning::KNOTS_HZ`].
 
+use crate::bands::Level;
+
 // Block choice.
 
 /// Coefficients below this level are taken to cost nothing. A lower floor fears pre-echo more.
@@ -15,20 +17,18 @@ pub(super) const BLOCK_BITS: [i32; 2] = [45, 70];
 /// The bits that each bin is charged for an octave of exposure. More cuts attacks and decays into
 /// shorter blocks, which resolve tones less well.
 pub(super) const BLOCK_EXPOSURE_SHARE: i32 = 340;
-/// How far above the floor a moment must be to count as quiet, and not as silent.
-pub(super) const EXPOSURE_FLOOR: i32 = 0;
 /// How far the masking by a sound falls in each 5 ms after it.
-pub(super) const EXPOSURE_DECAY: i32 = 175;
+pub(super) const EXPOSURE_DECAY: Level = Level::from_q8(175);
 /// The fast effort tries no transforms, and charges these bits for each block beside its exposure.
 pub(super) const FAST_BLOCK_BITS: [i32; 6] = [0, 70, 100, 100, 100, 100];
 /// Halves are split further unless they cost this many more bits for each 256 samples than the
 /// whole. More finds more attacks, and takes longer.
 pub(super) const BLOCK_PATIENCE: i32 = 4;
 /// The thorough search's bits for each 256 samples of a block and each halving of an overlap.
-#[cfg(feature = "ogg")]
+#[cfg(any(test, feature = "ogg"))]
 pub(super) const PATH_SHORT_OVERLAP_BITS: i32 = 2;
 /// How much the thorough search counts the quieter of a pair's sum and difference.
-#[cfg(feature = "ogg")]
+#[cfg(any(test, feature = "ogg"))]
 pub(super) const PATH_QUIETER_SHARE: i32 = 160;
 
 // Stereo.
@@ -45,6 +45,6 @@ pub(super) const STEREO_TRUST: [i32; 2] = [480, 200];
 /// half saves bits and blurs the envelope.
 pub(super) const LEVEL_ROUNDING: [i32; 2] = [103, 75];
 /// A band is worth sending from this far above the step in quiet.
-pub(super) const AUDIBLE_FROM: i32 = -800;
+pub(super) const AUDIBLE_FROM: Level = Level::from_q8(-800);
 /// The bandwidth falls only once its top is this much weaker still, or it would flutter.
-pub(super) const BANDWIDTH_HYSTERESIS: i32 = 256;
+pub(super) const BANDWIDTH_HYSTERESIS: Level = Level::octaves(1);

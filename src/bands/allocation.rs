@@ -3,43 +3,32 @@
 //! A step follows its band's level only in part, so loud bands get both more noise and a better
 //! SNR. The constants are in [`tuning`].
 
-use super::energy::{Envelope, Levels, SILENT};
+use super::energy::{Envelope, Levels};
 use super::layout::{Band, MAX_BANDS};
 use super::stereo::{Angles, DIRECTION_LEVELS};
-use super::tuning;
-use crate::dsp::math::{exp2_fraction_q30, log2_q8};
+use super::{Level, tuning};
 
 /// The two numbers with which a frame sets all its steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Resolution {
-    /// Added to every step's level. Rate control moves this.
-    pub coarseness: i32,
-    /// How far the recording is below a usual loudness, as a level. A listener turns a quiet
-    /// recording up, so it is allocated as if it were that much louder.
-    pub quietness: i32,
+    /// Added to every step. Rate control moves this.
+    pub coarseness: Level,
+    /// How far the recording is below a usual loudness. A listener turns a quiet recording up, so
+    /// it is allocated as if it were that much louder.
+    pub quietness: Level,
+}
+
+impl Resolution {
+    pub const fn new(coarseness_q8: i32, quietness: Level) -> Self {
+        Self { coarseness: Level::from_q8(coarseness_q8), quietness }
+    }
 }
 
 /// The level of each band's step.
 pub(crate) type Steps = Levels;
 
-/// What is added to the larger of two levels to sum their powers, by their distance in 16ths.
-const POWER_SUM: [u8; 80] = {
-    let mut table = [0; 80];
-    let mut distance = 0;
-    while distance < table.len() {
-        let power_q8 = -32 * distance as i32;
-        let smaller_q30 = exp2_fraction_q30(power_q8 as u8) >> -(power_q8 >> 8);
-        table[distance] = ((log2_q8((1 << 30) + smaller_q30 as u64) - (30 << 8)) / 2) as u8;
-        distance += 1;
-    }
-    table
-};
-
-/// The level of two uncorrelated signals together.
-#[inline(always)]
-pub(crate) fn power_sum(a: i32, b: i32) -> i32 {
-    a.max(b) + i32::from(POWER_SUM[(a.abs_diff(b) as usize / 16).min(79)])
-}
+/// No difference between two bands counts for more than this.
+const REACH: Level = Level::octaves(4);
 
 /// The steps of a single channel or of a rotated pair.
 #[inline(always)]
@@ -58,8 +47,8 @@ pub(crate) fn allocate(
     for (steps, envelope) in steps.iter_mut().zip(envelopes) {
         for ((step, &level), band) in steps.iter_mut().zip(&envelope.levels).zip(bands) {
             // Even a band with all its energy in one bin must stay within the quantizers' range.
-            let finest = i32::from(level) + band.log2_width_q8 / 2 - (14 << 8);
-            *step = (i32::from(*step) + resolution.coarseness).max(finest).max(SILENT) as i16;
+            let finest = level + Level::from_q8(band.log2_width_q8 / 2) - Level::octaves(14);
+            *step = (*step + resolution.coarseness).max(finest).max(Level::SILENT);
         }
     }
     steps
@@ -67,9 +56,9 @@ pub(crate) fn allocate(
 
 /// Whether a band gets any bits, given its level over its step.
 #[inline(always)]
-pub(crate) fn is_coded(band: &Band, level: i32, step: i32) -> bool {
+pub(crate) fn is_coded(band: &Band, level: Level, step: Level) -> bool {
     let by_width = ((band.log2_width_q8 - (4 << 8)) * tuning::CODED_FROM_PER_WIDTH) >> 8;
-    level > SILENT && level - step >= tuning::CODED_FROM_LEVEL + by_width
+    level > Level::SILENT && (level - step).q8() >= tuning::CODED_FROM_LEVEL + by_width
 }
 
 /// Noise in a rotated channel reaches both loudspeakers, and must suit each by its share.
@@ -79,61 +68,60 @@ fn pair_steps(
     major: &Envelope,
     minor: &Envelope,
     angles: &Angles,
-    quietness: i32,
+    quietness: Level,
 ) -> [Steps; 2] {
     let mut speakers = [Envelope::SILENT; 2];
     for (index, &angle) in angles[..bands.len()].iter().enumerate() {
         let [cos, sin] = DIRECTION_LEVELS[usize::from(angle)];
         let mix = |major: &Levels, minor: &Levels| {
-            let (major, minor) = (i32::from(major[index]), i32::from(minor[index]));
-            [power_sum(major + cos, minor + sin) as i16, power_sum(major + sin, minor + cos) as i16]
+            let (major, minor) = (major[index], minor[index]);
+            [(major + cos).power_sum(minor + sin), (major + sin).power_sum(minor + cos)]
         };
         [speakers[0].levels[index], speakers[1].levels[index]] = mix(&major.levels, &minor.levels);
         [speakers[0].past[index], speakers[1].past[index]] = mix(&major.past, &minor.past);
     }
     let left = tolerated_noise(bands, &speakers[0], quietness);
     let right = tolerated_noise(bands, &speakers[1], quietness);
-    let mut steps = [[0; MAX_BANDS]; 2];
+    let mut steps = [[Level::ZERO; MAX_BANDS]; 2];
     for (index, band) in bands.iter().enumerate() {
         let [cos, sin] = DIRECTION_LEVELS[usize::from(angles[index])];
-        let (left, right) = (i32::from(left[index]), i32::from(right[index]));
-        steps[0][index] = -power_sum(cos - left, sin - right) as i16;
+        let (left, right) = (left[index], right[index]);
+        steps[0][index] = -(cos - left).power_sum(sin - right);
         let quieter_speaker = speakers[0].levels[index].min(speakers[1].levels[index]);
-        let exposure = i32::from(minor.levels[index] - quieter_speaker).clamp(-4 << 8, 0);
+        let exposure = (minor.levels[index] - quieter_speaker).clamp(-REACH, Level::ZERO);
         let step =
-            -power_sum(sin - left, cos - right) + ((exposure * tuning::MINOR_CHANNEL_SHARE) >> 8);
-        let in_quiet = i32::from(band.step_in_quiet) - quietness;
-        steps[1][index] = (step + tuning::MINOR_CHANNEL_STEP).max(in_quiet) as i16;
+            exposure.share(tuning::MINOR_CHANNEL_SHARE) - (sin - left).power_sum(cos - right);
+        steps[1][index] =
+            (step + Level::from_q8(tuning::MINOR_CHANNEL_STEP)).max(band.step_in_quiet - quietness);
     }
     steps
 }
 
 /// The steps that one loudspeaker's signal allows.
 #[inline(always)]
-fn tolerated_noise(bands: &[Band], envelope: &Envelope, quietness: i32) -> Steps {
-    let level = |index: usize| i32::from(envelope.levels[index]);
-    let mut spread = [0; MAX_BANDS];
-    let mut carried = SILENT;
+fn tolerated_noise(bands: &[Band], envelope: &Envelope, quietness: Level) -> Steps {
+    let levels = &envelope.levels;
+    let mut from_below = [Level::SILENT; MAX_BANDS];
+    let mut carried = Level::SILENT;
     for (index, band) in bands.iter().enumerate() {
-        carried = level(index).max(carried - ((band.distance_q8 * tuning::MASK_DECAY[0]) >> 8));
-        spread[index] = carried;
+        carried = levels[index].max(carried - band.mask_decay[0]);
+        from_below[index] = carried;
     }
-    let mut steps = [0; MAX_BANDS];
-    carried = SILENT;
+    let mut steps = [Level::ZERO; MAX_BANDS];
+    carried = Level::SILENT;
     for (index, band) in bands.iter().enumerate().rev() {
-        let own = level(index);
-        let masking = spread[index].max(carried) - own;
-        carried = own.max(carried) - ((band.distance_q8 * tuning::MASK_DECAY[1]) >> 8);
-        let valley = |neighbour: usize| (level(neighbour) - own).clamp(-4 << 8, 0);
-        let change = (i32::from(envelope.past[index]) - own).clamp(-4 << 8, 4 << 8);
-        let sum = (own + quietness - i32::from(band.typical_level)) * i32::from(band.step_slope)
-            + masking * tuning::MASK_SPREAD_SHARE
-            + valley(index.saturating_sub(1)) * tuning::MASK_VALLEY_SHARE[0]
-            + valley((index + 1).min(bands.len() - 1)) * tuning::MASK_VALLEY_SHARE[1]
-            + change * tuning::MASK_PAST_SHARE[usize::from(change < 0)];
-        let step =
-            power_sum(i32::from(band.step_at_typical) + (sum >> 8), band.step_in_quiet.into());
-        steps[index] = (step - quietness) as i16;
+        let own = levels[index];
+        let masking = from_below[index].max(carried) - own;
+        carried = own.max(carried) - band.mask_decay[1];
+        let valley = |neighbour: usize| (levels[neighbour] - own).clamp(-REACH, Level::ZERO);
+        let change = (envelope.past[index] - own).clamp(-REACH, REACH);
+        let sum_q16 = (own + quietness - band.typical_level).q8() * i32::from(band.step_slope_q8)
+            + masking.q8() * tuning::MASK_SPREAD_SHARE
+            + valley(index.saturating_sub(1)).q8() * tuning::MASK_VALLEY_SHARE[0]
+            + valley((index + 1).min(bands.len() - 1)).q8() * tuning::MASK_VALLEY_SHARE[1]
+            + change.q8() * tuning::MASK_PAST_SHARE[usize::from(change < Level::ZERO)];
+        let step = band.step_at_typical + Level::from_q8(sum_q16 >> 8);
+        steps[index] = step.power_sum(band.step_in_quiet) - quietness;
     }
     steps
 }
@@ -141,23 +129,18 @@ fn tolerated_noise(bands: &[Band], envelope: &Envelope, quietness: i32) -> Steps
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::bands::Tools;
     use crate::bands::layout::Layout;
 
     #[test]
-    fn powers_sum() {
-        assert_eq!([power_sum(100, 100), power_sum(0, -256), power_sum(-5000, 7)], [228, 41, 7]);
-    }
-
-    #[test]
     fn a_quiet_recording_is_allocated_like_a_loud_one() {
-        let bands = &Layout::for_lengths(&[1024], 48_000, false)[0].bands;
-        let steps = |quietness: i16| {
-            let levels = core::array::from_fn(|index| -500 - 70 * index as i16 - quietness);
-            let envelope = Envelope { count: bands.len(), levels, past: levels };
-            let resolution = Resolution { coarseness: 0, quietness: quietness.into() };
-            allocate(bands, &[envelope; 2], &[5; MAX_BANDS], resolution)[1]
+        let bands = &Layout::for_lengths(&[1024], 48_000, Tools::default())[0].bands;
+        let steps = |quietness: Level| {
+            let level = |index| Level::from_q8(-500 - 70 * index as i32) - quietness;
+            let envelope = Envelope::steady(bands.len(), core::array::from_fn(level));
+            allocate(bands, &[envelope; 2], &[5; MAX_BANDS], Resolution::new(0, quietness))[1]
                 .map(|step| step + quietness)
         };
-        assert_eq!(steps(0)[..bands.len()], steps(2048)[..bands.len()]);
+        assert_eq!(steps(Level::ZERO)[..bands.len()], steps(Level::octaves(8))[..bands.len()]);
     }
 }

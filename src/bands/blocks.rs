@@ -1,9 +1,10 @@
 //! How a frame is cut into blocks, and how neighbouring blocks overlap.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::layout::Layout;
-use super::tuning;
+use super::{Tools, tuning};
 use crate::dsp::{Bend, Kernels, Mdct, Span};
 use crate::entropy::model::{SymbolTable, trained};
 use crate::entropy::packet::{Coder, Corrupt};
@@ -21,9 +22,25 @@ static OVERLAP: SymbolTable = trained!(SymbolTable, "block-overlap");
 
 const ALIGNMENTS: usize = MAX_DEPTH + 1;
 
+/// A block's length or an overlap, as the times that the frame is halved: more is shorter.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Halvings(pub u8);
+
+impl Halvings {
+    #[inline(always)]
+    pub fn count(self) -> usize {
+        self.0.into()
+    }
+
+    pub fn shorter(self, other: Self) -> Self {
+        Self(self.0.max(other.0))
+    }
+}
+
 /// The block lengths, overlaps and bands that a stream may use.
 #[derive(Clone, Debug)]
 pub(crate) struct Tiling {
+    pub tools: Tools,
     /// The frame's length, then each half of the one before.
     pub lengths: Vec<usize>,
     /// The lengths; or, for low delay, one overlap for all boundaries.
@@ -37,19 +54,27 @@ impl Tiling {
         sample_rate: u32,
         frame_len: usize,
         depth: usize,
-        fixed_overlap: Option<usize>,
+        max_overlap: usize,
+        tools: Tools,
     ) -> Self {
         let lengths: Vec<_> = (0..=depth).map(|halvings| frame_len >> halvings).collect();
-        let overlaps = match fixed_overlap {
-            Some(overlap) => [overlap].into(),
-            None => lengths.clone(),
-        };
-        let layouts = Layout::for_lengths(&lengths, sample_rate, fixed_overlap.is_some());
-        Self { lengths, overlaps, layouts }
+        let overlaps =
+            if tools.has(Tools::LOW_DELAY) { [max_overlap].into() } else { lengths.clone() };
+        Self {
+            tools,
+            layouts: Layout::for_lengths(&lengths, sample_rate, tools),
+            lengths,
+            overlaps,
+        }
     }
 
     pub fn frame_len(&self) -> usize {
         self.lengths[0]
+    }
+
+    /// How often a frame can be halved.
+    pub fn depth(&self) -> usize {
+        self.lengths.len() - 1
     }
 
     pub fn max_overlap(&self) -> usize {
@@ -58,6 +83,10 @@ impl Tiling {
 
     pub fn has_fixed_overlap(&self) -> bool {
         self.overlaps.len() == 1
+    }
+
+    pub fn layout(&self, length: Halvings) -> &Layout {
+        &self.layouts[length.count()]
     }
 
     pub fn mdct<A: Kernels>(&self) -> Mdct<A> {
@@ -83,58 +112,72 @@ impl Tiling {
         Span { start: self.max_overlap() / 2 + span.start, ..span }
     }
 
-    /// The longest block, as an index, of whose length `position` is a multiple.
+    /// The halvings of the longest block of whose length `position` is a multiple.
     fn alignment(&self, position: usize) -> usize {
         self.lengths.iter().take_while(|&&len| !position.is_multiple_of(len)).count()
     }
 }
 
-/// One block, as indices into a [`Tiling`].
+/// What a packet says of one block.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Cut {
+    pub length: Halvings,
+    pub right_overlap: Halvings,
+}
+
+/// A block in its place.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Block {
-    pub length: u8,
-    pub right_overlap: u8,
+    pub length: Halvings,
+    /// Among samples that start half the longest overlap before the frame.
+    pub span: Span,
+    first_bin: usize,
+}
+
+impl Block {
+    /// Its place where a frame's spectra are stored one after another.
+    pub fn bins(&self) -> Range<usize> {
+        self.first_bin..self.first_bin + self.span.len
+    }
 }
 
 /// A frame's blocks. They may come in any order, and none is shorter than an overlap of its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Partition {
-    pub left_overlap: u8,
+    pub left_overlap: Halvings,
     count: u8,
-    blocks: [Block; MAX_BLOCKS],
+    cuts: [Cut; MAX_BLOCKS],
 }
 
 impl Partition {
-    pub fn push(&mut self, block: Block) {
-        self.blocks[usize::from(self.count)] = block;
+    pub fn push(&mut self, cut: Cut) {
+        self.cuts[usize::from(self.count)] = cut;
         self.count += 1;
     }
 
-    pub fn blocks(&self) -> &[Block] {
-        &self.blocks[..self.count.into()]
+    pub fn cuts(&self) -> &[Cut] {
+        &self.cuts[..self.count.into()]
     }
 
-    pub fn blocks_mut(&mut self) -> &mut [Block] {
-        &mut self.blocks[..self.count.into()]
+    pub fn cuts_mut(&mut self) -> &mut [Cut] {
+        &mut self.cuts[..self.count.into()]
     }
 
     /// The overlap into the next frame.
-    pub fn right_overlap(&self) -> u8 {
-        self.blocks().last().map_or(self.left_overlap, |block| block.right_overlap)
+    pub fn right_overlap(&self) -> Halvings {
+        self.cuts().last().map_or(self.left_overlap, |cut| cut.right_overlap)
     }
 
-    /// A block's length index, and its place counted from the frame's start.
-    pub fn span(&self, tiling: &Tiling, index: usize) -> (usize, Span) {
-        let (earlier, block) = (&self.blocks[..index], self.blocks[index]);
-        let len = |block: &Block| tiling.lengths[usize::from(block.length)];
-        let left_overlap = earlier.last().map_or(self.left_overlap, |block| block.right_overlap);
-        let span = Span {
-            start: earlier.iter().map(len).sum(),
-            len: len(&block),
-            left_overlap: tiling.overlaps[usize::from(left_overlap)],
-            right_overlap: tiling.overlaps[usize::from(block.right_overlap)],
-        };
-        (block.length.into(), span)
+    pub fn blocks(&self, tiling: &Tiling) -> impl Iterator<Item = Block> {
+        let (mut start, mut left_overlap) = (0, tiling.overlaps[self.left_overlap.count()]);
+        self.cuts().iter().map(move |&Cut { length, right_overlap }| {
+            let len = tiling.lengths[length.count()];
+            let right_overlap = tiling.overlaps[right_overlap.count()];
+            let span = tiling.in_samples(Span { start, len, left_overlap, right_overlap });
+            let block = Block { length, span, first_bin: start };
+            (start, left_overlap) = (start + len, right_overlap);
+            block
+        })
     }
 
     /// Writes this partition, or reads one. The previous frame, if known, gives the first overlap.
@@ -142,37 +185,40 @@ impl Partition {
         &self,
         coder: &mut impl Coder,
         tiling: &Tiling,
-        previous: Option<u8>,
+        previous: Option<Halvings>,
     ) -> Result<Self, Corrupt> {
         let fixed = tiling.has_fixed_overlap();
         let mut overlap = match previous {
             _ if fixed => 0,
-            Some(overlap) => overlap.into(),
-            None => coder.symbol(&OVERLAP, ALIGNMENTS * ALIGNMENTS, self.left_overlap.into()),
+            Some(overlap) => overlap.count(),
+            None => coder.symbol(&OVERLAP, ALIGNMENTS * ALIGNMENTS, self.left_overlap.count()),
         };
-        let mut coded = Self { left_overlap: overlap as u8, ..Self::default() };
+        let mut coded = Self { left_overlap: Halvings(overlap as u8), ..Self::default() };
         let mut position = 0;
         while position < tiling.frame_len() {
-            let wanted = self.blocks[usize::from(coded.count)];
+            let wanted = self.cuts[usize::from(coded.count)];
             let left_overlap = *tiling.overlaps.get(overlap).ok_or(Corrupt)?;
             let row =
                 if fixed { ALIGNMENTS } else { overlap } * ALIGNMENTS + tiling.alignment(position);
-            let length = if tiling.lengths.len() == 1 {
+            let length = if tiling.depth() == 0 {
                 0
             } else {
-                coder.symbol(&LENGTH, row, wanted.length.into())
+                coder.symbol(&LENGTH, row, wanted.length.count())
             };
             let len = *tiling.lengths.get(length).ok_or(Corrupt)?;
             position += len;
             if !fixed {
                 let row = length * ALIGNMENTS + tiling.alignment(position);
-                overlap = coder.symbol(&OVERLAP, row, wanted.right_overlap.into());
+                overlap = coder.symbol(&OVERLAP, row, wanted.right_overlap.count());
             }
             let right_overlap = *tiling.overlaps.get(overlap).ok_or(Corrupt)?;
             if position > tiling.frame_len() || left_overlap.max(right_overlap) > len {
                 return Err(Corrupt);
             }
-            coded.push(Block { length: length as u8, right_overlap: overlap as u8 });
+            coded.push(Cut {
+                length: Halvings(length as u8),
+                right_overlap: Halvings(overlap as u8),
+            });
         }
         Ok(coded)
     }

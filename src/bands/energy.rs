@@ -4,16 +4,12 @@
 //! is quantized. A second predictor estimates how large that difference will be, which picks the
 //! probabilities.
 
+use super::Level;
 use super::layout::{Band, Layout, MAX_BANDS};
-use crate::dsp::Kernels;
 use crate::dsp::math::log2_q8;
+use crate::dsp::{Kernels, vectorized};
 use crate::entropy::model::{SymbolTable, WeightTable, trained};
 use crate::entropy::packet::Coder;
-
-/// A band at this level (−156 dB) decodes to zeros.
-pub(crate) const SILENT: i32 = -26 << 8;
-/// Above the level of any band of any accepted input.
-const LOUDEST: i32 = 24 << 8;
 
 /// The bandwidths that a channel can have. Bands that are centred below it are coded.
 pub(crate) const BANDWIDTHS_HZ: [i32; 16] = [
@@ -23,7 +19,7 @@ pub(crate) const BANDWIDTHS_HZ: [i32; 16] = [
 
 /// The bandwidth's change. Rows: from nothing, from the first channel's, from the previous block's.
 static BANDWIDTH: SymbolTable = trained!(SymbolTable, "bandwidth");
-/// Predicts a level less that of the band below. Rows: see [`EnvelopeCoder::code`].
+/// Predicts a level less that of the band below. Rows: see [`Neighbourhood::row`].
 static PREDICTION: WeightTable<10> = trained!(WeightTable, "level-prediction");
 /// Predicts the size of the prediction's error, with the same rows.
 static SURPRISE: WeightTable<6> = trained!(WeightTable, "level-surprise");
@@ -34,17 +30,26 @@ const MAX_PLAIN_RESIDUAL: i32 = 7;
 const ESCAPE: usize = 15;
 
 /// A level for each band of a block.
-pub(crate) type Levels = [i16; MAX_BANDS];
+pub(crate) type Levels = [Level; MAX_BANDS];
 
 /// The levels of a block's spectrum.
 #[inline(always)]
 pub(crate) fn measure<A: Kernels>(bands: &[Band], spectrum: &[A::Sample]) -> Levels {
-    let mut levels = [SILENT as i16; MAX_BANDS];
+    let mut levels = [Level::SILENT; MAX_BANDS];
     for (level, band) in levels.iter_mut().zip(bands) {
         let mean_square = A::log2_energy_q8(&spectrum[band.bins()]) - band.log2_width_q8;
-        *level = (mean_square >> 1).clamp(SILENT, LOUDEST) as i16;
+        *level = Level::of_band(mean_square >> 1);
     }
     levels
+}
+
+/// The levels of a single channel's or a pair's `spectra`.
+pub(crate) fn measure_all<A: Kernels>(bands: &[Band], spectra: &[&mut [A::Sample]]) -> [Levels; 2] {
+    let mut all = [Envelope::SILENT.levels; 2];
+    vectorized!(for (levels, spectrum) in all.iter_mut().zip(spectra) {
+        *levels = measure::<A>(bands, spectrum);
+    });
+    all
 }
 
 /// How many of `bands` lie within a bandwidth.
@@ -56,6 +61,8 @@ pub(crate) fn bands_within(bands: &[Band], bandwidth: u8) -> usize {
 /// One channel's levels in one block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Envelope {
+    /// An index into [`BANDWIDTHS_HZ`].
+    pub bandwidth: u8,
     /// The bands within the bandwidth. The rest are silent.
     pub count: usize,
     pub levels: Levels,
@@ -64,8 +71,12 @@ pub(crate) struct Envelope {
 }
 
 impl Envelope {
-    pub const SILENT: Self =
-        Self { count: 0, levels: [SILENT as i16; MAX_BANDS], past: [SILENT as i16; MAX_BANDS] };
+    pub const SILENT: Self = Self::steady(0, [Level::SILENT; MAX_BANDS]);
+
+    /// The levels of `count` bands, which have not changed since the previous block.
+    pub const fn steady(count: usize, levels: Levels) -> Self {
+        Self { bandwidth: 0, count, levels, past: levels }
+    }
 }
 
 /// What one channel remembers, on the longest block's bands.
@@ -81,144 +92,192 @@ struct History {
     surprise: Levels,
 }
 
+impl History {
+    const BLANK: Self = {
+        let zeros = [Level::ZERO; MAX_BANDS];
+        Self { bandwidth: 0, known: 0, last: zeros, usual: zeros, surprise: zeros }
+    };
+
+    #[inline(always)]
+    fn knows(&self, band: &Band) -> bool {
+        band.grid().end <= self.known
+    }
+
+    /// The rounded-down mean of `levels` under a band, or what is `typical` if they are unknown.
+    #[inline(always)]
+    fn recall(&self, levels: &Levels, band: &Band, typical: Level) -> Level {
+        match &levels[band.grid()] {
+            _ if !self.knows(band) => typical,
+            &[level] => level,
+            levels => {
+                let sum: i32 = levels.iter().map(|level| level.q8()).sum();
+                Level::from_q8(sum.div_euclid(levels.len() as i32))
+            }
+        }
+    }
+
+    /// Takes in a band, which `before` this block was remembered otherwise.
+    #[inline(always)]
+    fn update(&mut self, before: &Self, band: &Band, known: &Known, coded: Coded) {
+        const WEIGHT_Q8: i32 = 64;
+        for fine in band.grid() {
+            self.last[fine] = coded.level;
+            (self.usual[fine], self.surprise[fine]) = if known.has_past {
+                let usual = before.usual[fine] + (coded.level - known.usual).share(WEIGHT_Q8);
+                let surprise = known.surprise + (coded.error - known.surprise).share(WEIGHT_Q8);
+                (Level::of_band(usual.q8()), surprise)
+            } else {
+                (coded.level, band.level_step.share(128))
+            };
+        }
+        self.known = self.known.max(band.grid().end);
+    }
+}
+
+/// How a band's level came out.
+#[derive(Clone, Copy, Default)]
+struct Coded {
+    level: Level,
+    /// Since the previous block.
+    change: Level,
+    /// The size of the prediction's error.
+    error: Level,
+}
+
+/// What is known of a band before its level is coded.
+#[derive(Clone, Copy)]
+struct Known {
+    has_past: bool,
+    past: Level,
+    usual: Level,
+    surprise: Level,
+    /// The same band of this block's first channel.
+    other: Option<Coded>,
+}
+
+/// All that a band's level is predicted from.
+#[derive(Clone, Copy)]
+struct Neighbourhood {
+    here: Known,
+    past_above: Level,
+    known_below: Known,
+    /// The two bands below, nearest first.
+    below: [Coded; 2],
+}
+
+impl Neighbourhood {
+    /// The row of both predictors.
+    #[inline(always)]
+    fn row(&self, layout: &Layout, index: usize) -> usize {
+        let region =
+            if index == 0 { 0 } else { 1 + usize::from(layout.bands[index].centre_hz > 2500) };
+        let has_past = layout.duration_class * 2 + usize::from(self.here.has_past);
+        (has_past * 2 + usize::from(self.here.other.is_some())) * 3 + region
+    }
+
+    /// The differences from which the rise over the band below is predicted.
+    #[inline(always)]
+    fn level_features(&self) -> [i32; 10] {
+        let Self { here, known_below, below, .. } = self;
+        let (other, other_below) = match here.other {
+            Some(other) => (other, known_below.other.unwrap_or_default()),
+            None => Default::default(),
+        };
+        [
+            256,
+            (here.past - below[0].level).q8(),
+            -below[0].change.q8(),
+            (self.past_above - here.past).q8(),
+            below[1].change.q8(),
+            (here.usual - here.past).q8(),
+            (known_below.usual - known_below.past).q8(),
+            (other.level - other_below.level).q8(),
+            other.change.q8(),
+            other_below.change.q8(),
+        ]
+    }
+
+    /// The sizes from which that of the error is predicted.
+    #[inline(always)]
+    fn surprise_features(&self) -> [i32; 6] {
+        let Self { here, below, .. } = self;
+        let (other, unusual) = (here.other.unwrap_or_default(), (here.past - here.usual).abs());
+        [
+            256,
+            below[0].error.q8(),
+            below[1].error.q8(),
+            here.surprise.q8(),
+            other.error.q8(),
+            unusual.q8(),
+        ]
+    }
+}
+
 /// Codes the envelopes of a pair or of a single channel, block after block.
 #[derive(Clone)]
 pub(crate) struct EnvelopeCoder {
     histories: [Option<History>; 2],
-    /// For each band of this block's first channel: its level, its change, and the error.
-    first_channel: [[i16; 3]; MAX_BANDS],
+    /// The bands of this block's first channel.
+    first_channel: [Coded; MAX_BANDS],
     first_channel_count: usize,
 }
 
 impl Default for EnvelopeCoder {
     fn default() -> Self {
-        Self { histories: [None; 2], first_channel: [[0; 3]; MAX_BANDS], first_channel_count: 0 }
-    }
-}
-
-/// The rounded-down mean of the grid's values under a band.
-#[inline(always)]
-fn mean(levels: &Levels, band: &Band) -> i32 {
-    match &levels[band.grid()] {
-        &[level] => level.into(),
-        levels => levels
-            .iter()
-            .map(|&level| i32::from(level))
-            .sum::<i32>()
-            .div_euclid(levels.len() as i32),
+        let first_channel = [Coded::default(); MAX_BANDS];
+        Self { histories: [None; 2], first_channel, first_channel_count: 0 }
     }
 }
 
 impl EnvelopeCoder {
     /// Writes or reads one channel's envelope. A block's channels come in order.
     ///
-    /// A writer gives the `bandwidth`, and `choose`s each band's residual, given the band's index
-    /// and its prediction.
+    /// A writer gives the bandwidth and the levels that it wants, and a way to `round` a band's
+    /// wanted level to a number of level steps from its predicted one.
     #[inline(always)]
     pub fn code<C: Coder>(
         &mut self,
         coder: &mut C,
         layout: &Layout,
         channel: usize,
-        bandwidth: u8,
-        choose: impl Fn(usize, i32) -> i32,
-    ) -> Envelope {
-        let bandwidth = self.code_bandwidth(coder, channel, bandwidth);
+        envelope: &mut Envelope,
+        round: impl Fn(&Band, Level, Level) -> i32,
+    ) {
+        let bandwidth = self.code_bandwidth(coder, channel, envelope.bandwidth);
         let bands = &layout.bands[..bands_within(&layout.bands, bandwidth)];
-        let blank = History {
-            bandwidth,
-            known: 0,
-            last: [0; MAX_BANDS],
-            usual: [0; MAX_BANDS],
-            surprise: [0; MAX_BANDS],
-        };
-        let before = self.histories[channel].unwrap_or(blank);
+        let before = self.histories[channel].unwrap_or(History::BLANK);
         let after = self.histories[channel].insert(History { bandwidth, ..before });
-        let recall = |levels: &Levels, band: &Band| {
-            if band.grid().end <= before.known {
-                mean(levels, band)
-            } else {
-                band.typical_level.into()
-            }
-        };
-
-        let mut envelope = Envelope { count: bands.len(), ..Envelope::SILENT };
-        // The two bands below: level, past level and size of error. Nearest first.
-        let start = layout.bands.first().map_or(0, |band| recall(&before.last, band));
-        let (mut below, mut past_below, mut error_below) = ([start; 2], [start; 2], [64; 2]);
-        let (mut usual_below, mut other_below) = (start, [0; 3]);
+        let past_of = |band: &Band| before.recall(&before.last, band, band.typical_level);
+        let mut near = None::<Neighbourhood>;
         for (index, band) in bands.iter().enumerate() {
-            let has_past = band.grid().end <= before.known;
             let has_other = channel == 1 && index < self.first_channel_count;
-            let (past, usual) = (recall(&before.last, band), recall(&before.usual, band));
-            let past_above = bands.get(index + 1).map_or(past, |above| recall(&before.last, above));
-            let other = if has_other { self.first_channel[index].map(i32::from) } else { [0; 3] };
-            if index == 0 {
-                other_below[0] = other[0];
-            }
-            let region = usize::from(index > 0) + usize::from(index > 0 && band.centre_hz > 2500);
-            let row = ((layout.duration_class * 2 + usize::from(has_past)) * 2
-                + usize::from(has_other))
-                * 3
-                + region;
+            let here = Known {
+                has_past: before.knows(band),
+                past: near.map_or_else(|| past_of(band), |near| near.past_above),
+                usual: before.recall(&before.usual, band, band.typical_level),
+                surprise: before.recall(&before.surprise, band, Level::ZERO),
+                other: has_other.then_some(self.first_channel[index]),
+            };
+            let past_above = bands.get(index + 1).map_or(here.past, past_of);
+            let (known_below, below) =
+                near.map_or(floor_under(here), |near| (near.here, near.below));
+            let near = near.insert(Neighbourhood { here, past_above, known_below, below });
 
-            let features = [
-                256,
-                past - below[0],
-                past_below[0] - below[0],
-                past_above - past,
-                below[1] - past_below[1],
-                usual - past,
-                usual_below - past_below[0],
-                if has_other { other[0] - other_below[0] } else { 0 },
-                other[1],
-                if has_other { other_below[1] } else { 0 },
-            ];
-            let predicted = (below[0] + PREDICTION.predict(row, &features)).clamp(SILENT, LOUDEST);
-            let past_error = if has_past { mean(&before.surprise, band) } else { 0 };
-            let signs =
-                [256, error_below[0], error_below[1], past_error, other[2], (past - usual).abs()];
-            let step = i32::from(band.level_step);
-            let expected_q4 = (SURPRISE.predict(row, &signs).max(0) << 4) / step;
-
-            let residual = code_residual(
-                coder,
-                expected_q4,
-                if C::WRITES { choose(index, predicted) } else { 0 },
-            );
-            let level = (predicted + residual * step).clamp(SILENT, LOUDEST);
-            let error = (level - predicted).abs();
-            if level > SILENT {
-                PREDICTION.observe(row, || (features, level - below[0]));
-                SURPRISE.observe(row, || (signs, error));
-            }
-
-            envelope.levels[index] = level as i16;
-            envelope.past[index] = if has_past { past } else { level } as i16;
-            for fine in band.grid() {
-                after.last[fine] = level as i16;
-                (after.usual[fine], after.surprise[fine]) = if has_past {
-                    let usual = i32::from(before.usual[fine]) + ((level - usual) >> 2);
-                    (
-                        usual.clamp(SILENT, LOUDEST) as i16,
-                        (past_error + ((error - past_error) >> 2)) as i16,
-                    )
-                } else {
-                    (level as i16, step as i16 / 2)
-                };
-            }
-            after.known = after.known.max(band.grid().end);
+            let residual = |predicted| round(band, envelope.levels[index], predicted);
+            let coded = code_level(coder, band, near, near.row(layout, index), residual);
+            envelope.levels[index] = coded.level;
+            envelope.past[index] = if here.has_past { here.past } else { coded.level };
+            after.update(&before, band, &here, coded);
+            near.below = [coded, below[0]];
             if channel == 0 {
-                self.first_channel[index] = [level, level - past, error].map(|value| value as i16);
+                self.first_channel[index] = coded;
             }
-            (below, past_below, error_below) =
-                ([level, below[0]], [past, past_below[0]], [error, error_below[0]]);
-            (usual_below, other_below) = (usual, other);
         }
+        (envelope.bandwidth, envelope.count) = (bandwidth, bands.len());
+        envelope.levels[bands.len()..].fill(Level::SILENT);
         if channel == 0 {
             self.first_channel_count = bands.len();
         }
-        envelope
     }
 
     fn code_bandwidth(&self, coder: &mut impl Coder, channel: usize, bandwidth: u8) -> u8 {
@@ -230,6 +289,38 @@ impl EnvelopeCoder {
         let change = coder.symbol(&BANDWIDTH, row, (bandwidth.wrapping_sub(reference) % 16).into());
         (reference + change as u8) % 16
     }
+}
+
+/// What stands for the bands below the `lowest`: its own past, unchanged.
+#[inline(always)]
+fn floor_under(lowest: Known) -> (Known, [Coded; 2]) {
+    let other = lowest.other.map(|other| Coded { change: Level::ZERO, ..other });
+    let coded = Coded { level: lowest.past, change: Level::ZERO, error: Level::from_q8(64) };
+    (Known { usual: lowest.past, other, ..lowest }, [coded; 2])
+}
+
+/// Writes or reads one band's level. A writer gives the `residual` for a predicted level.
+#[inline(always)]
+fn code_level<C: Coder>(
+    coder: &mut C,
+    band: &Band,
+    near: &Neighbourhood,
+    row: usize,
+    residual: impl FnOnce(Level) -> i32,
+) -> Coded {
+    let (features, sizes) = (near.level_features(), near.surprise_features());
+    let (below, step) = (near.below[0].level, band.level_step.q8());
+    let predicted = Level::of_band(below.q8() + PREDICTION.predict(row, &features));
+    let expected_q4 = (SURPRISE.predict(row, &sizes).max(0) << 4) / step;
+    let residual =
+        code_residual(coder, expected_q4, if C::WRITES { residual(predicted) } else { 0 });
+    let level = Level::of_band(predicted.q8() + residual * step);
+    let error = (level - predicted).abs();
+    if level > Level::SILENT {
+        PREDICTION.observe(row, || (features, (level - below).q8()));
+        SURPRISE.observe(row, || (sizes, error.q8()));
+    }
+    Coded { level, change: level - near.here.past, error }
 }
 
 #[inline(always)]

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::iter::successors;
 use core::ops::Range;
 
-use super::tuning;
+use super::{Level, Tools, tuning};
 use crate::dsp::math::log2_q8;
 
 /// More bands than any block has.
@@ -15,6 +15,9 @@ const HEARING_LIMIT_HZ: usize = 20_000;
 
 /// Band edges are multiples of this, which suits vector instructions.
 const BIN_ALIGNMENT: usize = 4;
+
+/// A fall of masking that is greater than the range of levels.
+const NO_MASKING: i32 = 64 << 8;
 
 /// The bins of a block that share a level, a step and a stereo angle.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,15 +30,15 @@ pub(crate) struct Band {
     pub centre_hz: i32,
     /// log₂ of the number of bins, in Q8.
     pub log2_width_q8: i32,
-    /// The distance from the band below, in Q8 octaves that shrink at low frequencies like hearing.
-    pub distance_q8: i32,
+    /// How far masking falls from the band below to this one, and from this one to that.
+    pub mask_decay: [Level; 2],
     /// The curves in [`tuning`] at this band.
-    pub typical_level: i16,
-    pub level_step: i16,
-    pub step_at_typical: i16,
-    pub step_slope: i16,
-    pub step_in_quiet: i16,
-    pub empty_level: i16,
+    pub typical_level: Level,
+    pub level_step: Level,
+    pub step_at_typical: Level,
+    pub step_slope_q8: i16,
+    pub step_in_quiet: Level,
+    pub empty_level: Level,
 }
 
 impl Band {
@@ -60,8 +63,8 @@ pub(crate) struct Layout {
 
 impl Layout {
     /// Lays out each of `lengths`, of which the first is the longest.
-    pub fn for_lengths(lengths: &[usize], sample_rate: u32, low_delay: bool) -> Vec<Self> {
-        let new = |&len| Self::new(len, sample_rate as usize, low_delay);
+    pub fn for_lengths(lengths: &[usize], sample_rate: u32, tools: Tools) -> Vec<Self> {
+        let new = |&len| Self::new(len, sample_rate as usize, tools);
         let mut layouts: Vec<_> = lengths.iter().map(new).collect();
         for (index, len) in lengths.iter().enumerate() {
             for number in 0..layouts[index].bands.len() {
@@ -80,10 +83,10 @@ impl Layout {
         layouts
     }
 
-    fn new(len: usize, sample_rate: usize, low_delay: bool) -> Self {
+    fn new(len: usize, sample_rate: usize, tools: Tools) -> Self {
         let halvings_q8 = log2_q8(sample_rate as u64 * 4096) - log2_q8(len as u64 * 48_000);
         let end_after =
-            |&start: &usize| (start < len).then(|| band_end(start, len, sample_rate, low_delay));
+            |&start: &usize| (start < len).then(|| band_end(start, len, sample_rate, tools));
         let ends = successors(end_after(&0), end_after);
         // Counted first, since an allocator for firmware may never take memory back.
         let mut bands = Vec::with_capacity(ends.clone().count());
@@ -92,26 +95,29 @@ impl Layout {
             let centre_hz = ((start + end) as u64 * sample_rate as u64 / (4 * len as u64)) as i32;
             let at = |curve: &[i32; 11]| interpolate(curve, centre_hz);
             let log2_width_q8 = log2_q8((end - start) as u64);
+            // In octaves that shrink at low frequencies, like hearing.
             let position = log2_q8(centre_hz as u64 + 230);
             let level_step = at(&tuning::LEVEL_STEP)
                 + (((log2_width_q8 - (4 << 8)) * tuning::LEVEL_STEP_PER_WIDTH) >> 8)
-                + if low_delay { tuning::LEVEL_STEP_AT_LOW_DELAY } else { 0 };
+                + tools.pick(Tools::LOW_DELAY, [0, tuning::LEVEL_STEP_AT_LOW_DELAY]);
             let step_at_typical = at(&tuning::STEP_AT_TYPICAL)
                 + ((halvings_q8 * at(&tuning::STEP_PER_HALVING)) >> 8)
-                + if low_delay { at(&tuning::STEP_AT_LOW_DELAY) } else { 0 };
+                + tools.pick(Tools::LOW_DELAY, [0, at(&tuning::STEP_AT_LOW_DELAY)]);
             bands.push(Band {
                 start: start as u16,
                 end: end as u16,
                 grid: [0; 2],
                 centre_hz,
                 log2_width_q8,
-                distance_q8: position - position_below,
-                typical_level: at(&tuning::TYPICAL_LEVEL) as i16,
-                level_step: level_step.max(48) as i16,
-                step_at_typical: step_at_typical as i16,
-                step_slope: at(&tuning::STEP_SLOPE) as i16,
-                step_in_quiet: at(&tuning::STEP_IN_QUIET) as i16,
-                empty_level: at(&tuning::EMPTY_BAND_LEVEL) as i16,
+                mask_decay: tuning::MASK_DECAY.map(|decay| {
+                    Level::from_q8((((position - position_below) * decay) >> 8).min(NO_MASKING))
+                }),
+                typical_level: Level::from_q8(at(&tuning::TYPICAL_LEVEL)),
+                level_step: Level::from_q8(level_step.max(48)),
+                step_at_typical: Level::from_q8(step_at_typical),
+                step_slope_q8: at(&tuning::STEP_SLOPE) as i16,
+                step_in_quiet: Level::from_q8(at(&tuning::STEP_IN_QUIET)),
+                empty_level: Level::from_q8(at(&tuning::EMPTY_BAND_LEVEL)),
             });
             (start, position_below) = (end, position);
         }
@@ -124,7 +130,7 @@ impl Layout {
 }
 
 /// Where the band that starts at bin `start` ends.
-fn band_end(start: usize, len: usize, sample_rate: usize, low_delay: bool) -> usize {
+fn band_end(start: usize, len: usize, sample_rate: usize, tools: Tools) -> usize {
     let bins_q8 = |hz: usize| (hz as u64 * len as u64 * 512 / sample_rate as u64) as usize;
     let aligned = |bins_q8: usize| (bins_q8 / BIN_ALIGNMENT + 128) / 256 * BIN_ALIGNMENT;
     let start_hz = (start as u64 * sample_rate as u64 / (2 * len as u64)) as usize;
@@ -134,7 +140,7 @@ fn band_end(start: usize, len: usize, sample_rate: usize, low_delay: bool) -> us
     } else {
         (start_hz / 3, len)
     };
-    let extra_q8 = tuning::BAND_EXTRA_BINS_Q8[usize::from(low_delay)] as usize;
+    let extra_q8 = tools.pick(Tools::LOW_DELAY, tuning::BAND_EXTRA_BINS_Q8) as usize;
     let width = aligned(bins_q8(width_hz) + extra_q8).max(BIN_ALIGNMENT);
     // Less than half a band before the limit joins this one.
     if start + width + width / 2 > limit { limit } else { start + width }
@@ -157,7 +163,7 @@ mod tests {
     fn bands_tile_every_block_at_every_rate() {
         for sample_rate in [8000, 11_025, 44_100, 48_000, 96_000, 192_000, 384_000] {
             for lengths in [&[16384, 4096, 512][..], &[480, 240, 120], &[32, 8]] {
-                let layouts = Layout::for_lengths(lengths, sample_rate, false);
+                let layouts = Layout::for_lengths(lengths, sample_rate, Tools::default());
                 for (layout, &len) in layouts.iter().zip(lengths) {
                     assert!(layout.bands.len() < MAX_BANDS);
                     let mut next = 0;

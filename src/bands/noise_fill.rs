@@ -2,9 +2,8 @@
 //!
 //! The noise has a constant magnitude and random signs, so a band's energy is exact and steady.
 
-use super::energy::SILENT;
 use super::layout::Band;
-use super::tuning;
+use super::{Level, tuning};
 use crate::dsp::Kernels;
 use crate::dsp::math::{exp2_q8, log2_q8};
 
@@ -50,18 +49,18 @@ fn at(curve: &[i32; 5], level: i32) -> i32 {
 #[inline(always)]
 pub(crate) fn reconstruct<A: Kernels>(
     band: &Band,
-    level: i32,
-    step: i32,
+    level: Level,
+    step: Level,
     values: &mut [i32],
     noise: &mut Noise,
     bins: &mut [A::Sample],
 ) {
-    if level <= SILENT {
+    if level <= Level::SILENT {
         return bins.fill(A::Sample::default());
     }
-    let over_step = level - step;
+    let over_step = (level - step).q8();
     if over_step >= WELL_CODED {
-        return A::from_steps(values, step, bins);
+        return A::from_steps(values, step.q8(), bins);
     }
     let (mut energy_q8, mut zeros) = (0u32, 0u32);
     for value in values.iter() {
@@ -71,7 +70,7 @@ pub(crate) fn reconstruct<A: Kernels>(
     }
     if energy_q8 == 0 {
         noise.fill(values, ONE_STEP_Q8);
-        return A::from_steps(values, level + i32::from(band.empty_level), bins);
+        return A::from_steps(values, (level + band.empty_level).q8(), bins);
     }
 
     let log2_wanted_q8 = 2 * over_step + band.log2_width_q8 + (8 << 8);
@@ -87,7 +86,7 @@ pub(crate) fn reconstruct<A: Kernels>(
     let shortfall = ((log2_wanted_q8 - log2_q8(total_q8)) >> 1).clamp(-2 << 8, 2 << 8);
     let gain = ((shortfall * at(&tuning::LEVEL_TRUST, over_step)) >> 8)
         + at(&tuning::RESTORING_GAIN, over_step);
-    A::from_steps(values, step + gain, bins);
+    A::from_steps(values, step.q8() + gain, bins);
 }
 
 #[cfg(test)]
@@ -99,17 +98,20 @@ mod tests {
 
     #[test]
     fn an_empty_band_is_filled_to_its_level() {
-        let band = *Layout::for_lengths(&[512], 48_000, false)[0].bands.last().unwrap();
+        let band =
+            *Layout::for_lengths(&[512], 48_000, Default::default())[0].bands.last().unwrap();
         let (mut values, mut spectrum) = (vec![0; band.bins().len()], [0; 512]);
         reconstruct::<Fixed>(
             &band,
-            -2000,
-            0,
+            Level::from_q8(-2000),
+            Level::ZERO,
             &mut values,
             &mut Noise::new(&[1]),
             &mut spectrum[band.bins()],
         );
-        assert!((measure::<Fixed>(&[band], &spectrum)[0] + 2000 - band.empty_level).abs() <= 1);
+        assert!(
+            ((measure::<Fixed>(&[band], &spectrum)[0] - band.empty_level).q8() + 2000).abs() <= 1
+        );
     }
 
     #[test]

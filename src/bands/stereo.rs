@@ -2,6 +2,7 @@
 //!
 //! At angle θ, major = cos θ · left + sin θ · right and minor = cos θ · right − sin θ · left.
 
+use super::Level;
 use super::layout::{Band, MAX_BANDS};
 use crate::dsp::Kernels;
 use crate::dsp::math::{log2_q8, sine_q31};
@@ -29,12 +30,12 @@ pub(crate) const DIRECTIONS_Q31: [[i32; 2]; ANGLES] = {
 };
 
 /// The levels of each angle's cosine and sine, no lower than −60 dB.
-pub(super) const DIRECTION_LEVELS: [[i32; 2]; ANGLES] = {
-    const fn level(q31: i32) -> i32 {
+pub(super) const DIRECTION_LEVELS: [[Level; 2]; ANGLES] = {
+    const fn level(q31: i32) -> Level {
         let level = log2_q8(q31.unsigned_abs() as u64) - (31 << 8);
-        if level < -10 << 8 { -10 << 8 } else { level }
+        Level::from_q8(if level < -10 << 8 { -10 << 8 } else { level })
     }
-    let mut table = [[0; 2]; ANGLES];
+    let mut table = [[Level::ZERO; 2]; ANGLES];
     let mut angle = 0;
     while angle < ANGLES {
         table[angle] = [level(DIRECTIONS_Q31[angle][0]), level(DIRECTIONS_Q31[angle][1])];

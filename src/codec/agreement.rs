@@ -6,9 +6,8 @@ use super::decoder::Decoder;
 use super::encoder::Encoder;
 use super::header::{COARSENESS_UNIT, FINEST};
 use super::{BackEnd, Effort, Fixed, Format, Settings, StreamInfo};
-use crate::analysis::blocks::join;
 use crate::analysis::demand::Demand;
-use crate::bands::blocks::Partition;
+use crate::bands::Level;
 use crate::entropy::packet::{Corrupt, PacketReader, PacketWriter};
 use crate::quantizer::shape::{Setup, ShapeCoder, Shapes};
 use crate::testing::Random;
@@ -25,7 +24,7 @@ fn spy(setup: &Setup) -> Box<dyn ShapeCoder> {
 }
 
 fn log(shapes: &Shapes, values: &[i32]) {
-    let mut entry = vec![shapes.length as i32];
+    let mut entry = vec![shapes.halvings as i32];
     for band in shapes.bands {
         entry.extend([band.start.into(), band.level_q8]);
         entry.extend(&values[band.bins()]);
@@ -73,31 +72,22 @@ fn agree(random: &mut Random, info: &StreamInfo) {
     let (mut encoder, mut decoder) =
         (Encoder::<Fixed>::new(info, Effort::Default), Decoder::<Fixed>::new(info));
     let channels = 0..info.format().channels();
-    let planes: Vec<_> =
-        channels.map(|_| restless_signal(random, (FRAMES + 2) * info.frame_len())).collect();
-    let (mut output, mut frame) = (planes.clone(), encoder.new_frame());
-    let mut partitions: Vec<Vec<Partition>> = Vec::new();
-    for element in (0..frame.elements.len()).filter(|_| !info.is_low_delay()) {
-        let mut own: Vec<_> = (0..FRAMES)
-            .map(|index| encoder.choose_blocks(&planes, index * info.frame_len(), element, 0))
-            .collect();
-        join(&mut own);
-        partitions.push(own);
-    }
-    let mut packet = vec![0; 100 * info.max_packet_len()];
-    for index in 0..FRAMES {
-        frame
-            .elements
-            .iter_mut()
-            .zip(&partitions)
-            .for_each(|(element, own)| element.partition = own[index]);
-        if info.is_low_delay() {
+    let len = (FRAMES + 3) * info.frame_len();
+    let planes: Vec<_> = channels.map(|_| restless_signal(random, len)[..len].to_vec()).collect();
+    let mut frames: Vec<_> = (0..FRAMES).map(|_| encoder.new_frame()).collect();
+    let demand = &mut Demand::default();
+    if info.is_low_delay() {
+        for (index, frame) in frames.iter_mut().enumerate() {
             let rest = |plane: &Vec<_>| plane[index * info.frame_len()..].to_vec();
-            encoder.choose_frame_blocks(&planes.iter().map(rest).collect::<Vec<_>>(), &mut frame);
+            encoder.analyse_alone(&planes.iter().map(rest).collect::<Vec<_>>(), frame, demand);
         }
-        encoder.analyse(&planes, index * info.frame_len(), &mut frame, &mut Demand::default());
+    } else {
+        encoder.analyse_group(&planes, [Level::ZERO; 2], &mut frames, demand);
+    }
+    let (mut output, mut packet) = (planes.clone(), vec![0; 100 * info.max_packet_len()]);
+    for (index, frame) in frames.iter().enumerate() {
         let coarseness = FINEST + random.below(250) as i32 * COARSENESS_UNIT;
-        let len = encoder.pack(&frame, coarseness, &mut packet, 1).div_ceil(8);
+        let len = encoder.pack(frame, coarseness, &mut packet, 1).div_ceil(8);
         let written = std::mem::take(&mut *LOG.lock().unwrap());
         assert_eq!(decoder.decode(&packet[..len], &mut output), Ok(()), "{info:?}");
         assert!(written == std::mem::take(&mut *LOG.lock().unwrap()), "frame {index} of {info:?}");

@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use super::Format;
 use super::config::MAX_CHANNELS;
+use crate::analysis::channels::Channels;
 
 /// Mask bits of loudspeakers that face each other: front, back, front of centre, side, top front
 /// and top back.
@@ -36,13 +37,10 @@ impl Element {
         &self.channels[..self.count]
     }
 
-    /// Part of each channel's plane. A single channel is given twice.
-    pub fn select<'a, S>(
-        &self,
-        planes: &'a [Vec<S>],
-        part: core::ops::Range<usize>,
-    ) -> [&'a [S]; 2] {
-        self.channels.map(|channel| &planes[channel][part.clone()])
+    /// The element's own among the `planes` of all channels.
+    pub fn select<'a, S>(&self, planes: &'a [Vec<S>]) -> Channels<'a, S> {
+        let [first, second] = self.channels.map(|channel| &planes[channel][..]);
+        Channels { first, second: self.is_pair().then_some(second) }
     }
 
     pub fn is_pair(&self) -> bool {

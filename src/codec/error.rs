@@ -54,6 +54,9 @@ pub enum Error {
     /// The packet is predicted from an earlier one that was not decoded.
     #[error("the packet depends on an earlier one that is missing")]
     NeedsPredecessor,
+    /// Planar audio must be this many slices, one for each channel, of this many samples each.
+    #[error("planar audio must be {0} slice(s) of exactly {1} samples")]
+    Planes(usize, usize),
 }
 
 impl From<Corrupt> for Error {

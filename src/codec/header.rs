@@ -1,9 +1,10 @@
 //! The start of a packet: what kind of frame it holds, and at what resolution.
 
 use crate::analysis::loudness::MAX_QUIETNESS_OCTAVES;
+use crate::bands::Level;
 use crate::bands::allocation::Resolution;
 use crate::entropy::model::{SymbolTable, trained};
-use crate::entropy::packet::{Coder, Corrupt};
+use crate::entropy::packet::{Coder, Corrupt, Part};
 
 /// The least coarseness.
 pub(crate) const FINEST: i32 = -10 << 8;
@@ -46,22 +47,33 @@ pub(crate) fn code_resolution(
     wanted: Resolution,
     previous: Option<Resolution>,
 ) -> Result<Resolution, Corrupt> {
-    if let Some(previous) = previous {
-        let change = (wanted.coarseness - previous.coarseness) / COARSENESS_UNIT;
-        let is_near = change.abs() <= 7 && wanted.quietness == previous.quietness;
-        if let symbol @ ..ESCAPE =
-            coder.symbol(&RESOLUTION, 2, if is_near { (change + 7) as usize } else { ESCAPE })
-        {
-            let coarseness = previous.coarseness + (symbol as i32 - 7) * COARSENESS_UNIT;
-            return Ok(Resolution { coarseness: coarseness.clamp(FINEST, COARSEST), ..previous });
-        }
-    }
-    let units = ((wanted.coarseness - FINEST) / COARSENESS_UNIT) as u32;
+    let near = previous.and_then(|previous| code_change(coder, wanted, previous));
+    let coded = near.map_or_else(|| code_whole(coder, wanted), Ok);
+    coder.end_of(Part::Header);
+    coded
+}
+
+/// Gives nothing after the escape.
+fn code_change(
+    coder: &mut impl Coder,
+    wanted: Resolution,
+    previous: Resolution,
+) -> Option<Resolution> {
+    let change = (wanted.coarseness - previous.coarseness).q8() / COARSENESS_UNIT;
+    let is_near = change.abs() <= 7 && wanted.quietness == previous.quietness;
+    let symbol = coder.symbol(&RESOLUTION, 2, if is_near { (change + 7) as usize } else { ESCAPE });
+    let coarseness = previous.coarseness.q8() + (symbol as i32 - 7) * COARSENESS_UNIT;
+    (symbol < ESCAPE)
+        .then(|| Resolution::new(coarseness.clamp(FINEST, COARSEST), previous.quietness))
+}
+
+fn code_whole(coder: &mut impl Coder, wanted: Resolution) -> Result<Resolution, Corrupt> {
+    let units = ((wanted.coarseness.q8() - FINEST) / COARSENESS_UNIT) as u32;
     let units = (coder.symbol(&RESOLUTION, 0, units as usize >> 4) as i32) << 4
         | coder.bits(units & 15, 4) as i32;
-    match coder.symbol(&RESOLUTION, 1, wanted.quietness as usize >> 8) as i32 {
+    match coder.symbol(&RESOLUTION, 1, wanted.quietness.q8() as usize >> 8) as i32 {
         octaves @ ..=MAX_QUIETNESS_OCTAVES => {
-            Ok(Resolution { coarseness: FINEST + units * COARSENESS_UNIT, quietness: octaves << 8 })
+            Ok(Resolution::new(FINEST + units * COARSENESS_UNIT, Level::octaves(octaves)))
         }
         _ => Err(Corrupt),
     }
@@ -74,10 +86,8 @@ mod tests {
 
     #[test]
     fn every_resolution_reads_back_after_any_other() {
-        let resolution = |step: i32| Resolution {
-            coarseness: FINEST + step * COARSENESS_UNIT,
-            quietness: (step / 24) << 8,
-        };
+        let resolution =
+            |step: i32| Resolution::new(FINEST + step * COARSENESS_UNIT, Level::octaves(step / 24));
         for wanted in (0..256).map(resolution) {
             for previous in [None, Some(resolution(0)), Some(resolution(130))] {
                 let mut packet = [0; 16];

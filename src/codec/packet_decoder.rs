@@ -2,11 +2,12 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::fmt;
 
 use super::concealment::Concealer;
-use super::decoder::{BitUsage, Decoder};
-use super::{Arithmetic, Error, Pcm, StreamInfo};
-use crate::dsp::vectorized;
+use super::decoder::Decoder;
+use super::{Arithmetic, BitUsage, Error, Pcm, StreamInfo};
+use crate::dsp::{interleave, vectorized};
 
 /// Decodes one packet at a time. It allocates only when it is made.
 pub struct PacketDecoder<A: Arithmetic> {
@@ -50,9 +51,24 @@ impl<A: Arithmetic> PacketDecoder<A> {
     /// If `pcm` has another length, or the packet is damaged or depends on a missing one. Nothing
     /// is written then, and [`Self::conceal`] should stand in.
     pub fn decode<P: Pcm>(&mut self, packet: &[u8], pcm: &mut [P]) -> Result<(), Error> {
-        self.begin(pcm)?;
-        self.decoder.decode(packet, &mut self.planes)?;
-        self.emit(pcm, false);
+        self.info.check_interleaved(pcm)?;
+        self.play(packet)?;
+        interleave::<A, P>(&self.planes, pcm);
+        Ok(())
+    }
+
+    /// The same as [`Self::decode`], with a frame of each channel in a slice of its own.
+    ///
+    /// # Errors
+    /// Also if there is not exactly one frame for each channel.
+    pub fn decode_planar<P: Pcm>(
+        &mut self,
+        packet: &[u8],
+        channels: &mut [impl AsMut<[P]>],
+    ) -> Result<(), Error> {
+        self.info.check_planar(channels.iter_mut().map(|channel| channel.as_mut().len()))?;
+        self.play(packet)?;
+        self.export_planar(channels);
         Ok(())
     }
 
@@ -64,17 +80,23 @@ impl<A: Arithmetic> PacketDecoder<A> {
     /// # Errors
     /// If `pcm` does not hold exactly one frame.
     pub fn conceal<P: Pcm>(&mut self, pcm: &mut [P]) -> Result<(), Error> {
-        self.begin(pcm)?;
-        self.decoder.reset();
-        for ((concealer, plane), tail) in
-            self.concealers.iter().zip(&mut self.planes).zip(&self.tails)
-        {
-            concealer.conceal::<A>(&self.decoder.mdct, tail.len(), plane);
-            for (sample, &overlapping) in plane.iter_mut().zip(tail) {
-                *sample = A::add(*sample, overlapping);
-            }
-        }
-        self.emit(pcm, true);
+        self.info.check_interleaved(pcm)?;
+        self.make_up();
+        interleave::<A, P>(&self.planes, pcm);
+        Ok(())
+    }
+
+    /// The same as [`Self::conceal`], with a frame of each channel in a slice of its own.
+    ///
+    /// # Errors
+    /// If there is not exactly one frame for each channel.
+    pub fn conceal_planar<P: Pcm>(
+        &mut self,
+        channels: &mut [impl AsMut<[P]>],
+    ) -> Result<(), Error> {
+        self.info.check_planar(channels.iter_mut().map(|channel| channel.as_mut().len()))?;
+        self.make_up();
+        self.export_planar(channels);
         Ok(())
     }
 
@@ -83,11 +105,18 @@ impl<A: Arithmetic> PacketDecoder<A> {
     /// # Errors
     /// If `pcm` does not hold exactly one frame.
     pub fn finish<P: Pcm>(&mut self, pcm: &mut [P]) -> Result<(), Error> {
-        self.begin(pcm)?;
-        self.decoder.reset();
-        self.emit(pcm, false);
-        self.concealers.iter_mut().for_each(Concealer::reset);
+        self.info.check_interleaved(pcm)?;
+        self.begin_frame();
+        interleave::<A, P>(&self.planes, pcm);
+        self.reset();
         Ok(())
+    }
+
+    /// Forgets the sound so far, as after a seek. The next packet must need no earlier one.
+    pub fn reset(&mut self) {
+        self.decoder.reset();
+        self.tails.iter_mut().for_each(|tail| tail.fill(A::Sample::default()));
+        self.concealers.iter_mut().for_each(Concealer::reset);
     }
 
     /// Where the bits of the packets so far went.
@@ -95,31 +124,53 @@ impl<A: Arithmetic> PacketDecoder<A> {
         self.decoder.usage
     }
 
-    fn begin<P>(&mut self, pcm: &[P]) -> Result<(), Error> {
-        let len = self.info.frame_len() * self.planes.len();
-        if pcm.len() != len {
-            return Err(Error::FrameLength(len));
+    fn play(&mut self, packet: &[u8]) -> Result<(), Error> {
+        self.begin_frame();
+        self.decoder.decode(packet, &mut self.planes)?;
+        self.end_frame(false);
+        Ok(())
+    }
+
+    fn make_up(&mut self) {
+        self.begin_frame();
+        self.decoder.reset();
+        for ((concealer, plane), tail) in
+            self.concealers.iter().zip(&mut self.planes).zip(&self.tails)
+        {
+            concealer.conceal::<A>(&self.decoder.synthesis.mdct, tail.len(), plane);
+            for (sample, &overlapping) in plane.iter_mut().zip(tail) {
+                *sample = A::add(*sample, overlapping);
+            }
         }
+        self.end_frame(true);
+    }
+
+    fn begin_frame(&mut self) {
         for (plane, tail) in self.planes.iter_mut().zip(&self.tails) {
             let (overlap, rest) = plane.split_at_mut(tail.len());
             overlap.copy_from_slice(tail);
             rest.fill(A::Sample::default());
         }
-        Ok(())
     }
 
-    fn emit<P: Pcm>(&mut self, pcm: &mut [P], concealed: bool) {
-        vectorized(
-            #[inline(always)]
-            || {
-                crate::dsp::interleave::<A, P>(&self.planes, pcm);
-                for (concealer, plane) in self.concealers.iter_mut().zip(&self.planes) {
-                    concealer.remember::<A>(&plane[..self.info.frame_len()], concealed);
-                }
-            },
-        );
+    fn end_frame(&mut self, concealed: bool) {
+        vectorized!(for (concealer, plane) in self.concealers.iter_mut().zip(&self.planes) {
+            concealer.remember::<A>(&plane[..self.info.frame_len()], concealed);
+        });
         for (plane, tail) in self.planes.iter().zip(&mut self.tails) {
             tail.copy_from_slice(&plane[self.info.frame_len()..]);
         }
+    }
+
+    fn export_planar<P: Pcm>(&self, channels: &mut [impl AsMut<[P]>]) {
+        for (plane, channel) in self.planes.chunks(1).zip(channels) {
+            interleave::<A, P>(plane, channel.as_mut());
+        }
+    }
+}
+
+impl<A: Arithmetic> fmt::Debug for PacketDecoder<A> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("PacketDecoder").field("info", &self.info).finish_non_exhaustive()
     }
 }

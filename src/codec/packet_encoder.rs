@@ -2,15 +2,15 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::fmt;
 
 use super::encoder::Encoder;
-use super::fit::{pack_exactly, pack_within};
 use super::frame::Frame;
-use super::rate::{Calibration, Reservoir, Target, dithered, longest_constant_len};
+use super::rate::RateControl;
 use super::{Arithmetic, Effort, Error, Format, Pcm, Rate, Settings, StreamInfo};
 use crate::analysis::demand::Demand;
 use crate::analysis::loudness::{self, Loudness};
-use crate::dsp::{deinterleave, vectorized};
+use crate::dsp::deinterleave;
 
 /// The bound on the delay where the settings give none.
 const DEFAULT_DELAY_US: u32 = 25_000;
@@ -20,18 +20,12 @@ const DEFAULT_DELAY_US: u32 = 25_000;
 /// Every packet can be decoded without the others.
 pub struct PacketEncoder<A: Arithmetic> {
     info: StreamInfo,
-    effort: Effort,
-    target: Target,
-    /// What the container adds to each packet, in Q8 bits.
-    overhead_q8: u64,
+    rate: RateControl,
     encoder: Encoder<A>,
     /// For each channel, the previous frame's overlap and the newest frame.
     planes: Vec<Vec<A::Sample>>,
     frame: Frame<A::Sample>,
     loudness: Loudness,
-    calibration: Calibration,
-    reservoir: Reservoir,
-    frames: usize,
     /// Room for trial packets at a constant bit rate.
     spare: Vec<u8>,
 }
@@ -44,24 +38,22 @@ impl<A: Arithmetic> PacketEncoder<A> {
     pub fn new(format: Format, settings: &Settings) -> Result<Self, Error> {
         let max_delay_us = settings.max_delay_us.or(Some(DEFAULT_DELAY_US));
         let info = StreamInfo::new(format, &Settings { max_delay_us, ..*settings })?;
-        let target = Target::new(settings.rate, format, settings.cbr)?;
-        let encoder = Encoder::new(&info, settings.effort);
-        Ok(Self {
+        let rate = RateControl::new(info, settings.rate, settings.effort)?;
+        Ok(Self::with_rate_control(info, settings.effort, rate))
+    }
+
+    pub(crate) fn with_rate_control(info: StreamInfo, effort: Effort, rate: RateControl) -> Self {
+        let (encoder, format) = (Encoder::new(&info, effort), info.format());
+        let plane = |_| vec![A::Sample::default(); info.delay_samples()];
+        Self {
             info,
-            effort: settings.effort,
-            target,
-            overhead_q8: 0,
-            planes: (0..format.channels())
-                .map(|_| vec![A::Sample::default(); info.delay_samples()])
-                .collect(),
+            planes: (0..format.channels()).map(plane).collect(),
             frame: encoder.new_frame(),
             encoder,
             loudness: Loudness::new(format.sample_rate(), info.frame_len()),
-            calibration: Calibration::default(),
-            reservoir: Reservoir::default(),
-            frames: 0,
-            spare: vec![0; if settings.cbr { longest_constant_len(&info) } else { 0 }],
-        })
+            spare: vec![0; rate.longest_constant_len()],
+            rate,
+        }
     }
 
     /// The parameters that a decoder needs.
@@ -74,15 +66,15 @@ impl<A: Arithmetic> PacketEncoder<A> {
     /// # Errors
     /// If it is out of range, or a quality at a constant bit rate. The old one stays then.
     pub fn set_rate(&mut self, rate: Rate) -> Result<(), Error> {
-        self.target = Target::new(rate, self.info.format(), self.info.is_cbr())?;
-        self.reservoir.debt = 0;
-        Ok(())
+        self.rate.set_rate(rate)
     }
 
-    /// Leaves room in the bit rate for what a container adds to each packet.
-    #[cfg(feature = "ogg")]
-    pub(crate) fn allow_for_overhead(&mut self, bits_q8: u64) {
-        self.overhead_q8 = bits_q8;
+    /// Starts a new stream with the present settings, as a new encoder would.
+    pub fn reset(&mut self) {
+        self.rate.reset();
+        self.encoder.reset();
+        self.planes.iter_mut().for_each(|plane| plane.fill(A::Sample::default()));
+        self.loudness = Loudness::new(self.info.format().sample_rate(), self.info.frame_len());
     }
 
     /// Encodes `pcm`, one frame of all channels, interleaved. Gives the packet's length.
@@ -93,65 +85,58 @@ impl<A: Arithmetic> PacketEncoder<A> {
     /// # Errors
     /// If `pcm` has another length, or `packet` is too short. The frame is not taken then.
     pub fn encode<P: Pcm>(&mut self, pcm: &[P], packet: &mut [u8]) -> Result<usize, Error> {
-        let (frame_len, cbr) = (self.info.frame_len(), self.info.is_cbr());
-        if pcm.len() != frame_len * self.planes.len() {
-            return Err(Error::FrameLength(frame_len * self.planes.len()));
-        }
-        let budget_q8 = self.target.bits_per_frame_q8(&self.info, self.overhead_q8);
-        let least = if cbr { super::rate::constant_len(budget_q8, &self.info) } else { 1 };
+        self.info.check_interleaved(pcm)?;
+        self.encode_from(packet, |planes, at| deinterleave::<A, P>(pcm, planes, at))
+    }
+
+    /// The same as [`Self::encode`], with a frame of each channel in a slice of its own.
+    ///
+    /// # Errors
+    /// If there is not exactly one frame for each channel, or `packet` is too short.
+    pub fn encode_planar<P: Pcm>(
+        &mut self,
+        channels: &[impl AsRef<[P]>],
+        packet: &mut [u8],
+    ) -> Result<usize, Error> {
+        self.info.check_planar(channels.iter().map(|channel| channel.as_ref().len()))?;
+        self.encode_from(packet, |planes, at| {
+            for (plane, channel) in planes.chunks_mut(1).zip(channels) {
+                deinterleave::<A, P>(channel.as_ref(), plane, at);
+            }
+        })
+    }
+
+    /// Encodes the frame that `import` copies into the planes, from the position that it is given.
+    fn encode_from(
+        &mut self,
+        packet: &mut [u8],
+        import: impl FnOnce(&mut [Vec<A::Sample>], usize),
+    ) -> Result<usize, Error> {
+        let constant_len = self.rate.constant_len();
+        let least = constant_len.unwrap_or(1);
         if packet.len() < least {
             return Err(Error::PacketBuffer(least));
         }
-        let demand = self.analyse(pcm);
-        if cbr {
-            let (packet, spare) = (&mut packet[..least], &mut self.spare[..least]);
-            pack_exactly(
-                &mut self.encoder,
-                &self.frame,
-                &demand,
-                &mut self.calibration,
-                self.effort,
-                packet,
-                spare,
-            );
-            return Ok(least);
+        let (frame_len, overlap) = (self.info.frame_len(), self.encoder.tiling.max_overlap());
+        self.planes.iter_mut().for_each(|plane| plane.copy_within(frame_len.., 0));
+        import(&mut self.planes, overlap);
+        let levels = self.planes.iter().map(|plane| loudness::level::<A>(&plane[overlap..]));
+        self.frame.quietness = self.loudness.observe(levels.max().unwrap_or_default());
+        let mut demand = Demand::default();
+        self.encoder.analyse_alone(&self.planes, &mut self.frame, &mut demand);
+
+        let pack = self.encoder.packer(&self.frame);
+        if let Some(len) = constant_len {
+            self.rate.pack_exactly(&demand, &mut packet[..len], &mut self.spare[..len], pack);
+            return Ok(len);
         }
         let room = packet.len().min(self.info.max_packet_len());
-        Ok(self.pack_variable(&demand, budget_q8, &mut packet[..room]))
+        Ok(self.rate.pack_frame(&demand, &mut packet[..room], pack))
     }
+}
 
-    fn analyse<P: Pcm>(&mut self, pcm: &[P]) -> Demand {
-        let frame_len = self.info.frame_len();
-        let overlap = self.encoder.tiling.max_overlap();
-        self.planes.iter_mut().for_each(|plane| plane.copy_within(frame_len.., 0));
-        vectorized(
-            #[inline(always)]
-            || deinterleave::<A, P>(pcm, &mut self.planes, overlap),
-        );
-        let levels = self.planes.iter().map(|plane| loudness::level::<A>(&plane[overlap..]));
-        self.frame.quietness = self.loudness.observe(levels.fold(i32::MIN, i32::max));
-        self.encoder.choose_frame_blocks(&self.planes, &mut self.frame);
-        let mut demand = Demand::default();
-        self.encoder.analyse(&self.planes, 0, &mut self.frame, &mut demand);
-        demand
-    }
-
-    fn pack_variable(&mut self, demand: &Demand, budget_q8: u64, packet: &mut [u8]) -> usize {
-        self.frames = self.frames.wrapping_add(1) % 256;
-        let budget = ((budget_q8 + self.frames as u64) >> 8) as i64;
-        // Quality is steady over half a second, and the debt stays within 80 ms of bits.
-        let per_second = u64::from(self.info.format().sample_rate()) / self.info.frame_len() as u64;
-        let (horizon, allowance) = (per_second / 2, budget * per_second as i64 * 2 / 25);
-        let coarseness = match self.target {
-            Target::Coarseness(coarseness) => coarseness,
-            Target::BitsPerSecond(_) => {
-                self.reservoir.choose(&self.calibration, demand, budget, horizon, allowance)
-            }
-        };
-        let len =
-            pack_within(&mut self.encoder, &self.frame, dithered(coarseness, self.frames), packet);
-        self.calibration.follow(demand, coarseness, 8 * len as u64);
-        self.reservoir.record(demand, coarseness, budget, 8 * len as i64, horizon);
-        len
+impl<A: Arithmetic> fmt::Debug for PacketEncoder<A> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("PacketEncoder").field("info", &self.info).finish_non_exhaustive()
     }
 }

@@ -1,6 +1,7 @@
 //! The stream's header: all that a decoder must know before the first packet.
 
 use super::{BackEnd, Error, Format, Settings};
+use crate::bands::Tools;
 use crate::bands::blocks::{MAX_DEPTH, Tiling};
 
 const VERSION: u8 = 1;
@@ -13,10 +14,6 @@ const GROUP_SAMPLES: usize = 400_000;
 /// Fewer frames in a group would leave little to predict from.
 const MIN_GROUP_FRAMES: usize = 3;
 
-const FIXED_OVERLAP: u16 = 1;
-const STAND_ALONE: u16 = 2;
-const CBR: u16 = 4;
-
 /// The parameters that a stream keeps from start to end.
 ///
 /// An encoder gives them, and a decoder needs them: send [`StreamInfo::to_bytes`] once, or build
@@ -25,7 +22,7 @@ const CBR: u16 = 4;
 pub struct StreamInfo {
     format: Format,
     back_end: BackEnd,
-    flags: u16,
+    tools: Tools,
     frame_len: u16,
     max_overlap: u16,
     depth: u8,
@@ -61,27 +58,29 @@ impl StreamInfo {
     /// If the bound on the delay is below 5 ms.
     pub fn new(format: Format, settings: &Settings) -> Result<Self, Error> {
         let sample_rate = format.sample_rate();
-        let (mut flags, (frame_len, max_overlap, depth)) = match settings.max_delay_us {
+        let (frame_len, max_overlap, depth) = match settings.max_delay_us {
             Some(..MIN_DELAY_US) => return Err(Error::Delay),
             Some(delay_us) => {
                 let delay = u64::from(delay_us.min(1_000_000)) * u64::from(sample_rate) / 1_000_000;
-                (FIXED_OVERLAP | STAND_ALONE, low_delay_shape(delay as usize, sample_rate))
+                low_delay_shape(delay as usize, sample_rate)
             }
             None => {
                 // The power of two that lasts nearest to 90 ms, as far as the transforms go.
                 let frame_len = (sample_rate as usize / 16).next_power_of_two().min(MAX_FRAME_LEN);
-                (0, (frame_len, frame_len, MAX_DEPTH))
+                (frame_len, frame_len, MAX_DEPTH)
             }
         };
-        if settings.cbr {
-            flags |= CBR | STAND_ALONE;
-        }
+        let is_bounded = settings.max_delay_us.is_some();
+        let tools = Tools::default()
+            .with(Tools::LOW_DELAY, is_bounded)
+            .with(Tools::STAND_ALONE, is_bounded || settings.cbr)
+            .with(Tools::CONSTANT_RATE, settings.cbr);
         let group_samples = (sample_rate as usize * 21 / 10).min(GROUP_SAMPLES / format.channels());
         let most_frames = MAX_GROUP_SAMPLES / (frame_len * format.channels());
         Ok(Self {
             format,
             back_end: settings.back_end,
-            flags,
+            tools,
             frame_len: frame_len as u16,
             max_overlap: max_overlap as u16,
             depth: depth as u8,
@@ -96,7 +95,7 @@ impl StreamInfo {
             &[VERSION, self.back_end.id, self.format.channels() as u8, self.depth],
             &self.format.sample_rate().to_le_bytes(),
             &self.format.channel_mask().to_le_bytes(),
-            &self.flags.to_le_bytes(),
+            &self.tools.flags().to_le_bytes(),
             &self.frame_len.to_le_bytes(),
             &self.max_overlap.to_le_bytes(),
             &self.group_frames.to_le_bytes(),
@@ -118,17 +117,14 @@ impl StreamInfo {
         };
         let short = |at: usize| u16::from_le_bytes([fields[at], fields[at + 1]]);
         let long = |at: usize| u32::from(short(at)) | u32::from(short(at + 2)) << 16;
-        let flags = short(12);
-        if let unknown @ 1.. = flags & !(FIXED_OVERLAP | STAND_ALONE | CBR) {
-            return Err(Error::NewerTool(unknown.trailing_zeros() as u8));
-        }
+        let tools = Tools::from_flags(short(12)).map_err(Error::NewerTool)?;
         let info = Self {
             back_end: *BackEnd::all()
                 .iter()
                 .find(|known| known.id == id)
                 .ok_or(Error::NewerBackEnd(id))?,
             format: Format::new(long(4), channels.into())?.with_channel_mask(long(8)),
-            flags,
+            tools,
             frame_len: short(14),
             max_overlap: short(16),
             depth,
@@ -143,9 +139,9 @@ impl StreamInfo {
         let blocks_fit = depth <= MAX_DEPTH
             && frame_len.is_multiple_of(1 << depth)
             && is_transform_length(frame_len >> depth);
-        let overlaps_fit = || match self.flags & FIXED_OVERLAP {
-            0 => overlap == frame_len,
-            _ => overlap.is_multiple_of(2) && overlap <= frame_len >> depth,
+        let overlaps_fit = || match self.is_low_delay() {
+            false => overlap == frame_len,
+            true => overlap.is_multiple_of(2) && overlap <= frame_len >> depth,
         };
         // Frames of at most 128 ms bound the audio that one small packet stands for.
         frame_len <= MAX_FRAME_LEN.min(self.format.sample_rate() as usize * 16 / 125)
@@ -182,12 +178,12 @@ impl StreamInfo {
 
     /// Whether every packet can be decoded without the earlier ones.
     pub fn packets_stand_alone(&self) -> bool {
-        self.flags & STAND_ALONE != 0
+        self.tools.has(Tools::STAND_ALONE)
     }
 
     /// Whether the packets were made at a constant bit rate.
     pub fn is_cbr(&self) -> bool {
-        self.flags & CBR != 0
+        self.tools.has(Tools::CONSTANT_RATE)
     }
 
     /// The decoded samples of each channel that come before the input's first.
@@ -216,13 +212,29 @@ impl StreamInfo {
         }
     }
 
+    /// Fails unless `pcm` is as long as one frame of all channels.
+    pub(super) fn check_interleaved<P>(&self, pcm: &[P]) -> Result<(), Error> {
+        let len = self.frame_len() * self.format.channels();
+        if pcm.len() == len { Ok(()) } else { Err(Error::FrameLength(len)) }
+    }
+
+    /// Fails unless there is a length for each channel, and each is that of a frame.
+    pub(super) fn check_planar(
+        &self,
+        mut lengths: impl ExactSizeIterator<Item = usize>,
+    ) -> Result<(), Error> {
+        let (channels, frame_len) = (self.format.channels(), self.frame_len());
+        let fits = lengths.len() == channels && lengths.all(|len| len == frame_len);
+        if fits { Ok(()) } else { Err(Error::Planes(channels, frame_len)) }
+    }
+
     pub(crate) fn is_low_delay(&self) -> bool {
-        self.flags & FIXED_OVERLAP != 0
+        self.tools.has(Tools::LOW_DELAY)
     }
 
     pub(crate) fn tiling(&self) -> Tiling {
-        let fixed_overlap = self.is_low_delay().then_some(self.max_overlap.into());
-        Tiling::new(self.format.sample_rate(), self.frame_len(), self.depth.into(), fixed_overlap)
+        let (sample_rate, overlap) = (self.format.sample_rate(), self.max_overlap.into());
+        Tiling::new(sample_rate, self.frame_len(), self.depth.into(), overlap, self.tools)
     }
 }
 

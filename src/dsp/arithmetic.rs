@@ -55,7 +55,7 @@ pub trait Kernels: Copy + Default + Debug + Send + Sync + 'static {
     /// A time sample or an orthonormal transform's coefficient; also a weight.
     type Sample: Copy + Default + PartialEq + Debug + Send + Sync + 'static;
     /// Plans and scratch memory for transforms.
-    type Transforms: Send;
+    type Transforms: Send + Sync;
 
     /// Takes a sample from the caller's format.
     fn import<P: Pcm>(pcm: P) -> Self::Sample;

@@ -3,12 +3,12 @@
 use alloc::vec::Vec;
 
 use super::arithmetic::{Kernels, Pcm};
+use super::vectorized;
 
 /// Fills `pcm` from the start of `planes`.
-#[inline(always)]
 pub(crate) fn interleave<A: Kernels, P: Pcm>(planes: &[Vec<A::Sample>], pcm: &mut [P]) {
     // With the stride known, the common cases vectorize.
-    match planes {
+    vectorized!(match planes {
         [mono] => pcm.iter_mut().zip(mono).for_each(|(out, &sample)| *out = A::export(sample)),
         [left, right] => {
             for (out, (&left, &right)) in
@@ -24,17 +24,16 @@ pub(crate) fn interleave<A: Kernels, P: Pcm>(planes: &[Vec<A::Sample>], pcm: &mu
                 }
             }
         }
-    }
+    })
 }
 
 /// Copies `pcm` into `planes`, from position `at`.
-#[inline(always)]
 pub(crate) fn deinterleave<A: Kernels, P: Pcm>(
     pcm: &[P],
     planes: &mut [Vec<A::Sample>],
     at: usize,
 ) {
-    match planes {
+    vectorized!(match planes {
         [mono] => {
             mono[at..].iter_mut().zip(pcm).for_each(|(sample, &pcm)| *sample = A::import(pcm))
         }
@@ -53,5 +52,5 @@ pub(crate) fn deinterleave<A: Kernels, P: Pcm>(
                 }
             }
         }
-    }
+    })
 }

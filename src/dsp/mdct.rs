@@ -18,13 +18,6 @@ pub(crate) struct Span {
     pub right_overlap: usize,
 }
 
-impl Span {
-    /// The block's own samples, or its bins where blocks are stored one after another.
-    pub fn bins(&self) -> core::ops::Range<usize> {
-        self.start..self.start + self.len
-    }
-}
-
 /// Forward and inverse transforms for a set of block lengths and overlaps.
 pub(crate) struct Mdct<A: Kernels> {
     transforms: A::Transforms,
@@ -51,17 +44,14 @@ impl<A: Kernels> Mdct<A> {
         let (head, tail) = (left.inner.len(), right.inner.len());
         let (before, rest) = samples[span.start - head..].split_at(head);
         let (own, after) = rest.split_at(span.len);
-        vectorized(
-            #[inline(always)]
-            || {
-                let flat = head..span.len - tail;
-                spectrum[flat.clone()].copy_from_slice(&own[flat]);
-                let sides = own.iter().zip(before.iter().rev());
-                fold::<A>(left, sides, spectrum.iter_mut(), A::add);
-                let sides = own.iter().rev().zip(after);
-                fold::<A>(right, sides, spectrum.iter_mut().rev(), A::sub);
-            },
-        );
+        vectorized!({
+            let flat = head..span.len - tail;
+            spectrum[flat.clone()].copy_from_slice(&own[flat]);
+            let sides = own.iter().zip(before.iter().rev());
+            fold::<A>(left, sides, spectrum.iter_mut(), A::add);
+            let sides = own.iter().rev().zip(after);
+            fold::<A>(right, sides, spectrum.iter_mut().rev(), A::sub);
+        });
         A::dct4(&mut self.transforms, spectrum);
     }
 
@@ -73,19 +63,16 @@ impl<A: Kernels> Mdct<A> {
         let (before, rest) = samples[span.start - head..].split_at_mut(head);
         let (own, after) = rest.split_at_mut(span.len);
         let folded = &*spectrum;
-        vectorized(
-            #[inline(always)]
-            || {
-                unfold::<A>(&left.outer, folded.iter(), before.iter_mut().rev(), A::add);
-                unfold::<A>(&left.inner, folded.iter(), own.iter_mut(), A::add);
-                let flat = head..span.len - tail;
-                for (sample, &value) in own[flat.clone()].iter_mut().zip(&folded[flat]) {
-                    *sample = A::add(*sample, value);
-                }
-                unfold::<A>(&right.inner, folded.iter().rev(), own.iter_mut().rev(), A::add);
-                unfold::<A>(&right.outer, folded.iter().rev(), after.iter_mut(), A::sub);
-            },
-        );
+        vectorized!({
+            unfold::<A>(&left.outer, folded.iter(), before.iter_mut().rev(), A::add);
+            unfold::<A>(&left.inner, folded.iter(), own.iter_mut(), A::add);
+            let flat = head..span.len - tail;
+            for (sample, &value) in own[flat.clone()].iter_mut().zip(&folded[flat]) {
+                *sample = A::add(*sample, value);
+            }
+            unfold::<A>(&right.inner, folded.iter().rev(), own.iter_mut().rev(), A::add);
+            unfold::<A>(&right.outer, folded.iter().rev(), after.iter_mut(), A::sub);
+        });
     }
 }
 

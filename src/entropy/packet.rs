@@ -13,6 +13,16 @@ const MAX_GOLOMB_PREFIX: u32 = 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Corrupt;
 
+/// The parts of a packet whose bits are counted.
+#[derive(Clone, Copy)]
+pub(crate) enum Part {
+    Header,
+    Blocks,
+    Levels,
+    Angles,
+    Shapes,
+}
+
 /// Either end of a packet, so that one routine can both write and read a syntax element.
 ///
 /// Each method takes the value to write and returns the value coded. A reader ignores the former.
@@ -25,6 +35,10 @@ pub(crate) trait Coder {
 
     /// Codes a value below 2^`count` as raw bits, for a `count` up to 32.
     fn bits(&mut self, value: u32, count: u32) -> u32;
+
+    /// Notes that what was coded since the last such note belongs to `part`.
+    #[inline(always)]
+    fn end_of(&mut self, _part: Part) {}
 
     /// Codes a value below 2²¹ − 1 in raw bits, shorter for smaller ones.
     #[inline(always)]
@@ -102,21 +116,37 @@ pub(crate) struct PacketReader<'a> {
     packet: &'a [u8],
     symbols: RangeDecoder,
     raw: BitUnpacker,
+    /// The bits of each [`Part`].
+    counts: [u32; 5],
 }
 
 impl<'a> PacketReader<'a> {
     pub fn new(packet: &'a [u8]) -> Self {
-        Self { packet, symbols: RangeDecoder::new(packet), raw: BitUnpacker::default() }
+        Self {
+            packet,
+            symbols: RangeDecoder::new(packet),
+            raw: BitUnpacker::default(),
+            counts: [0; 5],
+        }
+    }
+
+    pub fn len_in_bits(&self) -> usize {
+        8 * self.packet.len()
+    }
+
+    /// The bits that `part` has taken so far.
+    pub fn bits_of(&self, part: Part) -> u64 {
+        self.counts[part as usize].into()
     }
 
     /// The bits read so far, or one fewer.
-    pub fn position(&self) -> usize {
+    fn position(&self) -> usize {
         self.symbols.bits() + self.raw.bits()
     }
 
     /// Fails if more was read than the packet holds.
     pub fn check(&self) -> Result<(), Corrupt> {
-        if self.position() <= self.packet.len() * 8 { Ok(()) } else { Err(Corrupt) }
+        if self.position() <= self.len_in_bits() { Ok(()) } else { Err(Corrupt) }
     }
 
     /// The next `count` raw bits, up to 32, without taking them. The first is the lowest.
@@ -139,6 +169,10 @@ impl Coder for PacketReader<'_> {
         let value = self.peek(count);
         self.raw.skip(count);
         value
+    }
+
+    fn end_of(&mut self, part: Part) {
+        self.counts[part as usize] += self.position() as u32 - self.counts.iter().sum::<u32>();
     }
 }
 

@@ -5,6 +5,7 @@ mod edges;
 mod group;
 mod threads;
 
+use crate::codec::rate::RateControl;
 use crate::codec::{Arithmetic, Error, Format, PacketEncoder, Settings, StreamInfo};
 use batches::Batches;
 
@@ -37,14 +38,13 @@ pub(crate) struct GroupEncoder<A: Arithmetic> {
 impl<A: Arithmetic> GroupEncoder<A> {
     pub fn new(format: Format, settings: &Settings) -> Result<Self, Error> {
         let info = StreamInfo::new(format, settings)?;
-        let target = crate::codec::rate::Target::new(settings.rate, format, settings.cbr)?;
-        let overhead_q8 = overhead_q8(&info, target.bits_per_frame_q8(&info, 0) >> 11);
+        let mut rate = RateControl::new(info, settings.rate, settings.effort)?;
+        rate.allow_for(|len| overhead_q8(&info, len));
         let (mode, pending) = if info.is_low_delay() {
-            let mut encoder = PacketEncoder::new(format, settings)?;
-            encoder.allow_for_overhead(overhead_q8);
+            let encoder = PacketEncoder::with_rate_control(info, settings.effort, rate);
             (Mode::LowDelay(Box::new(encoder)), Vec::new())
         } else {
-            let batches = Batches::new(info, settings.effort, target, overhead_q8);
+            let batches = Batches::new(info, settings.effort, rate);
             let pending = batches.empty_input();
             (Mode::Batches(Box::new(batches)), pending)
         };

@@ -3,6 +3,7 @@
 
 use super::BackEnd;
 use super::shape::{CodedBand, Effort, Setup, ShapeCoder, Shapes};
+use crate::bands::Tools;
 use crate::dsp::MAX_STEPS_Q8;
 use crate::dsp::math::exp2_q8;
 use crate::entropy::packet::{PacketReader, PacketWriter};
@@ -14,11 +15,11 @@ const BLOCK_LEN: usize = 512;
 const UNTOUCHED: i32 = 12345;
 
 fn build(back_end: &BackEnd, effort: Option<Effort>) -> Box<dyn ShapeCoder> {
-    (back_end.build)(&Setup { lengths: &[BLOCK_LEN], channels: 1, low_delay: false, effort })
+    (back_end.build)(&Setup { lengths: &[BLOCK_LEN], channels: 1, tools: Tools::default(), effort })
 }
 
 fn shapes(bands: &[CodedBand]) -> Shapes<'_> {
-    Shapes { bands, length: 0, duration_class: 0, channel: 0 }
+    Shapes { bands, halvings: 0, duration_class: 0, channel: 0 }
 }
 
 /// Bands of any width, with gaps, whose levels lie up to `octaves` above the lowest that is coded.

@@ -45,26 +45,23 @@ impl ShapeCoder for Scalar {
     }
 
     fn encode(&mut self, shapes: &Shapes, values: &mut [i32], writer: &mut PacketWriter) {
-        vectorized(
-            #[inline(always)]
-            || {
-                self.contexts.prepare(shapes);
-                for band in shapes.bands {
-                    let values = &mut values[band.bins()];
-                    let half_steps = &mut self.half_steps[..values.len()];
-                    for (size, &value) in half_steps.iter_mut().zip(&*values) {
-                        *size = 2 * quantize(value) as i32;
-                    }
-                    self.contexts.set_magnitudes(band, half_steps.iter().map(|&size| size as u32));
-                    self.contexts.classes(shapes, band, &mut self.classes);
-                    for (&size, &class) in half_steps.iter().zip(&self.classes) {
-                        code_index(writer, &INDEX, 0, class.into(), size as u32 / 2);
-                    }
-                    write_signs(writer, half_steps, values);
+        vectorized!({
+            self.contexts.prepare(shapes);
+            for band in shapes.bands {
+                let values = &mut values[band.bins()];
+                let half_steps = &mut self.half_steps[..values.len()];
+                for (size, &value) in half_steps.iter_mut().zip(&*values) {
+                    *size = 2 * quantize(value) as i32;
                 }
-                self.contexts.remember(shapes);
-            },
-        );
+                self.contexts.set_magnitudes(band, half_steps.iter().map(|&size| size as u32));
+                self.contexts.classes(shapes, band, &mut self.classes);
+                for (&size, &class) in half_steps.iter().zip(&self.classes) {
+                    code_index(writer, &INDEX, 0, class.into(), size as u32 / 2);
+                }
+                write_signs(writer, half_steps, values);
+            }
+            self.contexts.remember(shapes);
+        });
     }
 
     fn decode(

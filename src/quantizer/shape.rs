@@ -2,6 +2,7 @@
 
 use core::ops::Range;
 
+use crate::bands::Tools;
 use crate::entropy::packet::{Corrupt, PacketReader, PacketWriter};
 
 /// How long the encoder searches. Decoding is equally fast for all.
@@ -24,8 +25,8 @@ pub(crate) struct Setup<'a> {
     pub lengths: &'a [usize],
     /// 1, or 2 for a pair.
     pub channels: usize,
-    /// Whether this is a low-delay stream, whose frames are too short to be worth a history.
-    pub low_delay: bool,
+    /// The stream's tools.
+    pub tools: Tools,
     /// `None` in a decoder. It may change what is chosen, but never how that is read.
     pub effort: Option<Effort>,
 }
@@ -52,8 +53,8 @@ impl CodedBand {
 pub(crate) struct Shapes<'a> {
     /// In rising order, perhaps with gaps.
     pub bands: &'a [CodedBand],
-    /// The block's length, as an index into [`Setup::lengths`].
-    pub length: usize,
+    /// How often the frame is halved to give this block: an index into [`Setup::lengths`].
+    pub halvings: usize,
     /// 0, 1 or 2 for a long, middle or short block, whatever the sample rate.
     pub duration_class: usize,
     /// 1 for a pair's minor channel, else 0.
@@ -66,7 +67,7 @@ pub(crate) struct Shapes<'a> {
 /// coded bands' bins count, and the others must be left alone. The noise to aim for is that of a
 /// uniform quantizer with a step of one. Noise fill then treats what was decoded as exactly zero
 /// as holes, and scales sparse bands part of the way to their level.
-pub(crate) trait ShapeCoder: Send {
+pub(crate) trait ShapeCoder: Send + Sync {
     /// Forgets all earlier blocks.
     fn reset(&mut self) {}
 

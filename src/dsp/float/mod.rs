@@ -151,13 +151,10 @@ mod tests {
         for len in [1, 4, 8, 13, 100, 1024] {
             let band = band(len);
             let mut steps = vec![0; len];
-            let (energy, magnitudes) = vectorized(
-                #[inline(always)]
-                || {
-                    Float::to_steps(&band, -10 << 8, &mut steps);
-                    (Float::log2_energy_q8(&band), Float::log2_magnitude_sum_q8(&band, -12 << 8))
-                },
-            );
+            let (energy, magnitudes) = vectorized!({
+                Float::to_steps(&band, -10 << 8, &mut steps);
+                (Float::log2_energy_q8(&band), Float::log2_magnitude_sum_q8(&band, -12 << 8))
+            });
             let exact = || band.iter().map(|&x| f64::from(x));
             let expected = exact().map(|x| x * x).sum::<f64>().log2() * 256.0;
             assert!((f64::from(energy) - expected).abs() < 1.0);

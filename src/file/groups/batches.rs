@@ -10,7 +10,8 @@ use super::group::{Group, Worker, margin};
 use super::threads;
 use crate::analysis::demand::Demand;
 use crate::analysis::loudness::{self, Loudness};
-use crate::codec::rate::{Bracket, Calibration, Reservoir, Target, constant_len};
+use crate::bands::Level;
+use crate::codec::rate::RateControl;
 use crate::codec::{Arithmetic, Effort, Float, StreamInfo};
 
 /// The most groups in a batch, and the most samples of all channels, which bounds memory.
@@ -18,51 +19,32 @@ const MAX_GROUPS: usize = 8;
 const MAX_SAMPLES: usize = 1_600_000;
 /// Above this many samples for a group with its margins, only half the groups run at once.
 const WORKER_SAMPLES: usize = 600_000;
-/// Quality is held steady as if this many usual batches were to follow.
-const HORIZON: u64 = 4;
-/// In thousandths of all bits so far: how far the rate may stray by design, and by misjudgement
-/// before a batch is packed again.
-const ALLOWANCE: i64 = 12;
-const TOLERANCE: i64 = 24;
-/// The tolerance for a stream of one batch, where another try costs little. The shortest
-/// streams get half a frame's bits, up to the usual tolerance.
-const SHORT_TOLERANCE: i64 = 10;
-/// About the bits of a file's headers.
-const HEADER_BITS: i64 = 8 * 130;
 
 pub(super) struct Batches<A: Arithmetic> {
     info: StreamInfo,
     effort: Effort,
-    target: Target,
-    budget_per_frame_q8: u64,
+    rate: RateControl,
     groups: Vec<Group<A>>,
     idle: Mutex<Vec<Worker<A>>>,
     loudness: Loudness,
     /// That of the last batch.
-    quietness: Option<i32>,
-    calibration: Calibration,
-    reservoir: Reservoir,
+    quietness: Option<Level>,
     frames_done: u64,
 }
 
 impl<A: Arithmetic> Batches<A> {
-    pub fn new(info: StreamInfo, effort: Effort, target: Target, overhead_q8: u64) -> Self {
+    pub fn new(info: StreamInfo, effort: Effort, rate: RateControl) -> Self {
         let group_samples = info.group_frames() * info.frame_len() * info.format().channels();
-        let mut reservoir = Reservoir::default();
-        reservoir.debt = HEADER_BITS;
         Self {
             info,
             effort,
-            target,
-            budget_per_frame_q8: target.bits_per_frame_q8(&info, overhead_q8),
-            groups: (0..(MAX_SAMPLES / group_samples).min(MAX_GROUPS))
+            rate,
+            groups: (0..(MAX_SAMPLES / group_samples).clamp(1, MAX_GROUPS))
                 .map(|_| Group::default())
                 .collect(),
             idle: Mutex::default(),
             loudness: Loudness::new(info.format().sample_rate(), info.frame_len()),
             quietness: None,
-            calibration: Calibration::default(),
-            reservoir,
             frames_done: 0,
         }
     }
@@ -105,11 +87,7 @@ impl<A: Arithmetic> Batches<A> {
         mut frames: usize,
         length: u64,
     ) -> Vec<Vec<u8>> {
-        // The frames reach beyond the input, and that part earns no bits.
-        let beyond = (self.frames_done + frames as u64) * self.info.frame_len() as u64 - length;
-        self.reservoir.debt += ((self.target.bits_per_frame_q8(&self.info, 0) * beyond
-            / self.info.frame_len() as u64)
-            >> 8) as i64;
+        self.rate.end_at(self.frames_done + frames as u64, length);
         input.resize(self.len_of(frames), 0.0);
         let mut packets = Vec::new();
         while frames > 0 {
@@ -127,13 +105,13 @@ impl<A: Arithmetic> Batches<A> {
             let (before, first) = input[margins / 2..].split_at_mut(self.lead_in_len());
             lead_in(&first[..before.len()], self.info.format().channels(), before);
         }
-        let mut levels = vec![0; frames];
+        let mut levels = vec![Level::SILENT; frames];
         threads::for_each(&mut levels, group_frames, |frame, level| {
             let own = &input[margins / 2 + frame * frame_samples..][..frame_samples];
             *level = loudness::level::<Float>(own);
         });
         let quietness =
-            levels.into_iter().map(|level| self.loudness.observe(level)).min().unwrap_or(0);
+            levels.into_iter().map(|level| self.loudness.observe(level)).min().unwrap_or_default();
 
         let earlier_quietness = self.quietness.replace(quietness).unwrap_or(quietness);
         let count = frames.div_ceil(group_frames);
@@ -141,63 +119,22 @@ impl<A: Arithmetic> Batches<A> {
             let (first, end) = (index * group_frames, frames.min((index + 1) * group_frames));
             let input = &input[first * frame_samples..end * frame_samples + margins];
             let earlier = if index == 0 { earlier_quietness } else { quietness };
-            worker.analyse(input, earlier, quietness, group);
+            worker.analyse(input, [earlier, quietness], group);
         });
-        match self.target {
-            Target::Coarseness(coarseness) => drop(self.pack(count, coarseness)),
-            Target::BitsPerSecond(_) if self.info.is_cbr() => {
-                let len = constant_len(self.budget_per_frame_q8, &self.info);
-                self.in_parallel(count, |worker, _, group| worker.pack_constant(group, len));
-            }
-            Target::BitsPerSecond(_) => self.pack_to_rate(count, frames, is_last),
+        let mut rate = self.rate.clone();
+        if let Some(len) = rate.constant_len() {
+            self.in_parallel(count, |worker, _, group| {
+                worker.pack_constant(group, rate.clone(), len)
+            });
+        } else {
+            let mut demand = Demand::default();
+            self.groups[..count].iter().for_each(|group| demand.blend(256, &group.demand, 256));
+            rate.pack_batch(&demand, frames, is_last, |coarseness| self.pack(count, coarseness));
         }
+        self.rate = rate;
         self.frames_done += frames as u64;
         input.drain(..frames * frame_samples);
         self.groups[..count].iter_mut().flat_map(|group| group.packets.drain(..)).collect()
-    }
-
-    /// Packs the batch, and again for as long as the stream's mean rate is too far off.
-    fn pack_to_rate(&mut self, count: usize, frames: usize, is_last: bool) {
-        let mut demand = Demand::default();
-        self.groups[..count].iter().for_each(|group| demand.blend(256, &group.demand, 256));
-        let budget_of = |frames: u64| ((frames * self.budget_per_frame_q8) >> 8) as i64;
-        let (budget, total) =
-            (budget_of(frames as u64), budget_of(self.frames_done + frames as u64));
-        let is_alone = is_last && self.frames_done == 0;
-        let allowance = total * ALLOWANCE / 1000;
-        let tolerance = if is_alone {
-            (budget_of(1) / 2).clamp(total * SHORT_TOLERANCE / 1000, total * TOLERANCE / 1000)
-        } else {
-            // A frame is held back, since the stream may end with too few to make up for anything.
-            (total * TOLERANCE / 1000 - budget_of(1)).max(allowance)
-        };
-
-        let mut bracket = Bracket::new(1);
-        let mut coarseness = match (is_last, is_alone) {
-            (true, true) => {
-                self.calibration.solve(&demand, (budget - self.reservoir.debt).max(budget / 2))
-            }
-            (true, false) => self.reservoir.settle(&self.calibration, &demand, budget, allowance),
-            (false, _) => {
-                self.reservoir.choose(&self.calibration, &demand, budget, HORIZON, allowance)
-            }
-        };
-        // However great the debt, a batch is not starved: a short last one could never repay it.
-        let least = budget / 2;
-        let bits = loop {
-            let bits = self.pack(count, coarseness);
-            self.calibration.learn(&demand, coarseness, bits as u64);
-            let debt = self.reservoir.debt + bits - budget;
-            bracket.record(coarseness, debt > 0 && bits > least);
-            let aim = if is_alone { 0 } else { debt.clamp(-tolerance / 2, tolerance / 2) };
-            match bracket.next(self.calibration.solve(&demand, (bits - debt + aim).max(least))) {
-                Some(next) if debt.abs() > tolerance && (debt < 0 || bits > least + least / 8) => {
-                    coarseness = next
-                }
-                _ => break bits,
-            }
-        };
-        self.reservoir.record(&demand, coarseness, budget, bits, HORIZON);
     }
 
     /// Gives the bits of the first `count` groups.

@@ -11,6 +11,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::shape::{CodedBand, Setup, Shapes};
+use crate::bands::Tools;
 use crate::dsp::math::exp2_q8;
 use crate::dsp::vectorized;
 use crate::entropy::model::WeightTable;
@@ -74,8 +75,9 @@ fn expectation_q8(prior_q8: u32, weights: &[u32; 3], below: [u32; 3]) -> u32 {
 
 impl Contexts {
     pub fn new(setup: &Setup, weights: &'static Weights) -> Self {
-        let (longest, remembered) =
-            (setup.lengths[0], if setup.low_delay { 0 } else { setup.channels });
+        // Low-delay frames are too short to be worth a history.
+        let remembered = setup.tools.pick(Tools::LOW_DELAY, [setup.channels, 0]);
+        let longest = setup.lengths[0];
         Self {
             weights,
             lengths: setup.lengths.into(),
@@ -109,13 +111,17 @@ impl Contexts {
     fn structures(&self, shapes: &Shapes, band: &CodedBand) -> [&[u16]; 3] {
         let (own, first) = (&self.histories[shapes.channel], &self.histories[0]);
         let padded = band.bins().start..band.bins().end + 2;
-        [&own.last[padded.clone()], &own.usual[shapes.length][padded.clone()], &first.last[padded]]
+        [
+            &own.last[padded.clone()],
+            &own.usual[shapes.halvings][padded.clone()],
+            &first.last[padded],
+        ]
     }
 
     /// Starts a block.
     #[inline(always)]
     pub fn prepare(&mut self, shapes: &Shapes) {
-        let len = self.lengths[shapes.length];
+        let len = self.lengths[shapes.halvings];
         if let Some(history) = self.histories.get_mut(shapes.channel) {
             history.resize(len, &mut self.spare);
         }
@@ -179,21 +185,18 @@ impl Contexts {
         reader: &mut PacketReader,
         mut read: impl FnMut(&mut PacketReader, usize) -> u32,
     ) {
-        vectorized(
-            #[inline(always)]
-            || {
-                self.prepare(shapes);
-                // A copy of the reader can live in registers.
-                let mut local = *reader;
-                for band in shapes.bands {
-                    let values = &mut values[band.bins()];
-                    self.read_band(shapes, band, values, &mut local, &mut read);
-                    read_signs(&mut local, values);
-                }
-                *reader = local;
-                self.remember(shapes);
-            },
-        );
+        vectorized!({
+            self.prepare(shapes);
+            // A copy of the reader can live in registers.
+            let mut local = *reader;
+            for band in shapes.bands {
+                let values = &mut values[band.bins()];
+                self.read_band(shapes, band, values, &mut local, &mut read);
+                read_signs(&mut local, values);
+            }
+            *reader = local;
+            self.remember(shapes);
+        });
     }
 
     #[inline(always)]
@@ -233,7 +236,7 @@ impl Contexts {
         history.take_block();
         for band in shapes.bands {
             history.take_band(
-                shapes.length,
+                shapes.halvings,
                 band,
                 half_steps_q8(band),
                 &self.magnitudes[REACH..][band.bins()],

@@ -76,7 +76,7 @@ impl History {
     #[inline(always)]
     pub fn take_band(
         &mut self,
-        length: usize,
+        halvings: usize,
         band: &CodedBand,
         level_q8: u32,
         magnitudes: &[u16],
@@ -84,7 +84,7 @@ impl History {
         let level_q8 = level_q8 + DAMPING_Q8;
         let reciprocal_q26 = (1 << 26) / level_q8;
         let (lasts, usuals) =
-            (&mut self.last[1..][band.bins()], &mut self.usual[length][1..][band.bins()]);
+            (&mut self.last[1..][band.bins()], &mut self.usual[halvings][1..][band.bins()]);
         for ((last, usual), &magnitude) in lasts.iter_mut().zip(usuals).zip(magnitudes) {
             let size_q8 = ((u32::from(magnitude) << 8) + DAMPING_Q8).min(MAX_PEAK * level_q8);
             *last = ((size_q8 * reciprocal_q26) >> 20) as u16;

@@ -88,10 +88,7 @@ fn code_block<E: Enumeration, C: Coder>(
 
 impl<E: Enumeration> ShapeCoder for Indexed<E> {
     fn encode(&mut self, shapes: &Shapes, values: &mut [i32], writer: &mut PacketWriter) {
-        let written = vectorized(
-            #[inline(always)]
-            || code_block::<E, _>(writer, shapes, values),
-        );
+        let written = vectorized!(code_block::<E, _>(writer, shapes, values));
         debug_assert_eq!(written, Ok(()), "every pulse vector has an index");
     }
 
@@ -101,9 +98,6 @@ impl<E: Enumeration> ShapeCoder for Indexed<E> {
         values: &mut [i32],
         reader: &mut PacketReader,
     ) -> Result<(), Corrupt> {
-        vectorized(
-            #[inline(always)]
-            || code_block::<E, _>(reader, shapes, values),
-        )
+        vectorized!(code_block::<E, _>(reader, shapes, values))
     }
 }

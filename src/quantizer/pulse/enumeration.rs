@@ -13,7 +13,7 @@ use crate::quantizer::steps::with_sign_of;
 pub(super) const MAX_LENGTH: usize = 280;
 
 /// A way to number pulse vectors, and the search that goes with it.
-pub(in crate::quantizer) trait Enumeration: Send + 'static {
+pub(in crate::quantizer) trait Enumeration: Send + Sync + 'static {
     const REACH: Reach;
     /// The size of a codebook, or whatever else is needed to code with it.
     type Codebook;

@@ -35,7 +35,7 @@ const SHRINK_Q8: i32 = 64;
 const LOUD: u32 = 16;
 
 /// One of the two codes for single points.
-pub(in crate::quantizer) trait Extension: Send + 'static {
+pub(in crate::quantizer) trait Extension: Send + Sync + 'static {
     fn bits(point: &Point) -> Result<u32, CodeError>;
     fn write(point: &Point, sink: &mut impl BitSink) -> Result<(), CodeError>;
     fn read(source: &mut impl BitSource) -> Result<Point, CodeError>;
@@ -84,7 +84,7 @@ pub(in crate::quantizer) struct Vector {
 }
 
 /// A code for all of a block's points.
-pub(in crate::quantizer) trait BlockCode: Send + 'static {
+pub(in crate::quantizer) trait BlockCode: Send + Sync + 'static {
     /// The code by whose lengths the search judges a point.
     type Extension: Extension;
 

@@ -121,29 +121,22 @@ impl ShapeCoder for Trellis {
     }
 
     fn encode(&mut self, shapes: &Shapes, values: &mut [i32], writer: &mut PacketWriter) {
-        vectorized(
-            #[inline(always)]
-            || {
-                self.contexts.prepare(shapes);
-                for band in shapes.bands {
-                    let guess = |value: &i32| {
-                        let size_q8 = value.unsigned_abs();
-                        if size_q8 < tuning::GUESSED_ZERO_Q8 as u32 {
-                            0
-                        } else {
-                            (size_q8 + 48) >> 7
-                        }
-                    };
-                    self.contexts.set_magnitudes(band, values[band.bins()].iter().map(guess));
-                }
-                self.search(shapes, values);
-                writer.locally(
-                    #[inline(always)]
-                    |writer| self.write(shapes, values, writer),
-                );
-                self.contexts.remember(shapes);
-            },
-        );
+        vectorized!({
+            self.contexts.prepare(shapes);
+            for band in shapes.bands {
+                let guess = |value: &i32| {
+                    let size_q8 = value.unsigned_abs();
+                    if size_q8 < tuning::GUESSED_ZERO_Q8 as u32 { 0 } else { (size_q8 + 48) >> 7 }
+                };
+                self.contexts.set_magnitudes(band, values[band.bins()].iter().map(guess));
+            }
+            self.search(shapes, values);
+            writer.locally(
+                #[inline(always)]
+                |writer| self.write(shapes, values, writer),
+            );
+            self.contexts.remember(shapes);
+        });
     }
 
     fn decode(

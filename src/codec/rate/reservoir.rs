@@ -1,0 +1,79 @@
+//! The bit reservoir.
+
+use super::super::header::FINEST;
+use super::estimate::Calibration;
+use crate::analysis::demand::Demand;
+
+/// Holds a mean bit rate, while bits move to where the signal needs them.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Reservoir {
+    /// The bits spent beyond the budget so far.
+    pub debt: i64,
+    /// The mean demand of recent stretches, and how many those are.
+    usual: Demand,
+    stretches: u64,
+    coarseness: i32,
+}
+
+impl Reservoir {
+    /// The coarseness for the next stretch, which adds `budget` bits to what may be spent.
+    ///
+    /// It would pay off the debt if up to `horizon` usual stretches followed at the same quality,
+    /// but it keeps the debt within `allowance` either way.
+    pub fn choose(
+        &self,
+        calibration: &Calibration,
+        demand: &Demand,
+        budget: i64,
+        horizon: u64,
+        allowance: i64,
+    ) -> i32 {
+        let future = self.stretches.min(horizon);
+        let mut outlook = demand.clone();
+        outlook.blend(256, &self.usual, 256 * future);
+        let steady = calibration.solve(&outlook, budget * (1 + future as i64) - self.debt);
+        self.limit(steady, calibration, demand, budget, allowance)
+    }
+
+    /// The coarseness for a stream's last stretch: that of the one before, as far as allowed.
+    #[cfg(feature = "ogg")]
+    pub fn settle(
+        &self,
+        calibration: &Calibration,
+        demand: &Demand,
+        budget: i64,
+        allowance: i64,
+    ) -> i32 {
+        self.limit(self.coarseness, calibration, demand, budget, allowance)
+    }
+
+    fn limit(
+        &self,
+        coarseness: i32,
+        calibration: &Calibration,
+        demand: &Demand,
+        budget: i64,
+        allowance: i64,
+    ) -> i32 {
+        let within =
+            |bits: i64| calibration.solve(demand, (budget - self.debt + bits).max(budget / 2));
+        coarseness.max(within(allowance)).min(within(-allowance))
+    }
+
+    /// Books a stretch. Bits that even the finest steps could not use are not saved up.
+    pub fn record(
+        &mut self,
+        demand: &Demand,
+        coarseness: i32,
+        budget: i64,
+        bits: i64,
+        horizon: u64,
+    ) {
+        let debt = self.debt + bits - budget;
+        self.debt = if coarseness <= FINEST { debt.max(self.debt.min(0)) } else { debt };
+        self.stretches += 1;
+        self.coarseness = coarseness;
+        let share_q8 = 256 / self.stretches.min(horizon.clamp(1, 64));
+        self.usual.blend(256 - share_q8, demand, share_q8);
+    }
+}
