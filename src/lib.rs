@@ -23,6 +23,7 @@
 //! |---|---|
 //! | Whole files | [`file::Audio`] |
 //! | Streams of any length, in bounded memory | [`file::Encoder`] and [`file::Decoder`] |
+//! | A host that does its own I/O | [`file::StreamEncoder`], [`file::StreamDecoder`] and [`file::Index`] |
 //! | Real time and firmware, with no allocation | [`PacketEncoder`] and [`PacketDecoder`] |
 //! | A paper's algorithm on plain slices | [`quantizer`] and [`entropy`] |
 //!
@@ -31,7 +32,10 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | none | The `no_std` + `alloc` core: packets in fixed point, and the papers' algorithms |
-//! | `std` | Floating point, files and threads |
+//! | `float` | [`Float`], and with it the standard library |
+//! | `ogg` | The `.lpw` encoders and decoders of [`mod@file`], with `float`. They build for WebAssembly |
+//! | `threads` | Groups coded in parallel, with `ogg` |
+//! | `std` | All of the above, and WAV, AIFF and FLAC files |
 //! | `cli` (default) | The `lapwing` program. A library user can leave it out |
 //! | `live` | The program's sound devices. On Linux it links ALSA |
 
@@ -62,5 +66,9 @@ pub mod fixed_point {
     pub use crate::dsp::{Q15, Q31};
 }
 
-#[cfg(feature = "std")]
+#[cfg(feature = "ogg")]
 pub mod file;
+
+#[cfg(all(doctest, feature = "ogg"))]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;

@@ -1,16 +1,20 @@
-//! The streaming encoder: samples to groups of packets to pages.
+//! The encoder that writes for itself: a [`StreamEncoder`] and its output.
 
-use std::io::Write;
+use std::fmt;
+use std::io::{self, Write};
 
-use super::groups::GroupEncoder;
-use super::ogg::PacketWriter;
-use super::{Error, Tags};
+use super::buffers::interleave;
+use super::{Error, StreamEncoder, Tags};
 use crate::codec::{Arithmetic, Float, Format, Settings, StreamInfo};
+
+/// About how many samples are encoded at a time, so that one huge call is not all held as bytes.
+const PIECE_SAMPLES: usize = 1 << 20;
 
 /// Writes a `.lpw` stream of any length in bounded memory.
 ///
 /// The bytes depend on neither the number of threads nor how the samples are split into calls.
-/// The stream is complete only after [`finish`](Self::finish).
+/// Pages are written and flushed as soon as they are whole. The stream is complete only after
+/// [`finish`](Self::finish), and once the output has failed, every later call fails too.
 ///
 /// ```
 /// use lapwing::codec::{Format, Settings};
@@ -30,10 +34,10 @@ use crate::codec::{Arithmetic, Float, Format, Settings, StreamInfo};
 /// # Ok::<(), lapwing::file::Error>(())
 /// ```
 pub struct Encoder<W: Write> {
-    groups: Box<dyn Groups>,
-    packets: PacketWriter<W>,
-    info: StreamInfo,
-    length: u64,
+    stream: StreamEncoder,
+    output: W,
+    /// How the output failed. Some of a page may be lost then, so going on would hide damage.
+    failure: Option<io::ErrorKind>,
 }
 
 impl<W: Write> Encoder<W> {
@@ -49,35 +53,54 @@ impl<W: Write> Encoder<W> {
         settings: &Settings,
         tags: &Tags,
     ) -> Result<Self, Error> {
-        let groups = GroupEncoder::<A>::new(format, settings)?;
-        let info = *groups.info();
-        Ok(Self {
-            groups: Box::new(groups),
-            packets: PacketWriter::new(output, info, tags),
-            info,
-            length: 0,
-        })
+        let stream = StreamEncoder::with_arithmetic::<A>(format, settings, tags)?;
+        Ok(Self { stream, output, failure: None })
     }
 
     /// The stream's header.
     pub fn info(&self) -> &StreamInfo {
-        &self.info
+        self.stream.info()
     }
 
     /// Encodes interleaved samples: any number, but as many for each channel.
     pub fn write(&mut self, samples: &[f32]) -> Result<(), Error> {
-        self.length += length_of(samples, self.info.format())?;
-        // In pieces, so that the packets of one huge call are not all held at once.
-        for piece in samples.chunks(self.info.format().channels() << 20) {
-            self.packets.write(self.groups.push(piece))?;
+        let format = self.info().format();
+        length_of(samples, format)?;
+        for piece in samples.chunks(PIECE_SAMPLES.next_multiple_of(format.channels())) {
+            let bytes = self.stream.encode(piece)?;
+            self.send(&bytes)?;
         }
         Ok(())
     }
 
+    /// As [`write`](Self::write), with a buffer for each channel, all of one length.
+    pub fn write_planar(&mut self, planes: &[impl AsRef<[f32]>]) -> Result<(), Error> {
+        interleave(planes, self.info().format().channels(), |block| self.write(block))
+    }
+
     /// Encodes what is left, ends the stream, and gives back the flushed output.
     pub fn finish(mut self) -> Result<W, Error> {
-        self.packets.write(self.groups.finish())?;
-        Ok(self.packets.finish(self.length)?)
+        let bytes = self.stream.finish();
+        self.send(&bytes)?;
+        Ok(self.output)
+    }
+
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if let Some(kind) = self.failure {
+            // Not of that kind, since `WouldBlock` would invite the caller to try for ever.
+            return Err(io::Error::other(format!("an earlier write failed: {kind}")));
+        }
+        if bytes.is_empty() {
+            return Ok(());
+        }
+        let outcome = self.output.write_all(bytes).and_then(|()| self.output.flush());
+        outcome.inspect_err(|error| self.failure = Some(error.kind()))
+    }
+}
+
+impl<W: Write> fmt::Debug for Encoder<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder").field("stream", &self.stream).finish_non_exhaustive()
     }
 }
 
@@ -90,20 +113,4 @@ pub(super) fn length_of(samples: &[f32], format: Format) -> Result<u64, Error> {
         )));
     }
     Ok((count / channels) as u64)
-}
-
-/// A group encoder of either arithmetic, which keeps that choice out of [`Encoder`]'s type.
-trait Groups: Send {
-    fn push(&mut self, samples: &[f32]) -> Vec<Vec<u8>>;
-    fn finish(self: Box<Self>) -> Vec<Vec<u8>>;
-}
-
-impl<A: Arithmetic> Groups for GroupEncoder<A> {
-    fn push(&mut self, samples: &[f32]) -> Vec<Vec<u8>> {
-        GroupEncoder::push(self, samples)
-    }
-
-    fn finish(self: Box<Self>) -> Vec<Vec<u8>> {
-        GroupEncoder::finish(*self)
-    }
 }

@@ -1,7 +1,9 @@
 //! Why a file could not be read or written.
 
 use std::io;
-use std::path::{Path, PathBuf};
+#[cfg(feature = "std")]
+use std::path::Path;
+use std::path::PathBuf;
 
 use crate::codec;
 
@@ -42,6 +44,7 @@ impl Error {
 }
 
 /// Runs `work`, and names `path` in its error.
+#[cfg(feature = "std")]
 pub(super) fn in_file<T>(path: &Path, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
     work().map_err(|cause| Error::File { path: path.to_owned(), cause: Box::new(cause) })
 }

@@ -4,6 +4,21 @@ use std::collections::VecDeque;
 use std::sync::mpsc::{Receiver, sync_channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+#[cfg(feature = "threads")]
+pub(super) use rayon::current_num_threads as threads;
+#[cfg(feature = "threads")]
+use rayon::spawn;
+
+#[cfg(not(feature = "threads"))]
+pub(super) fn threads() -> usize {
+    1
+}
+
+#[cfg(not(feature = "threads"))]
+fn spawn(work: impl FnOnce()) {
+    work();
+}
+
 type Job = Box<dyn FnOnce() + Send>;
 
 #[derive(Default)]
@@ -18,7 +33,8 @@ struct Queue {
 /// the queue cannot deadlock on a busy pool, and on a pool of one it uses no other thread.
 pub(super) struct OrderedJobs<T> {
     queue: Arc<Mutex<Queue>>,
-    results: VecDeque<Receiver<T>>,
+    /// The locks are never taken. They only let the owner be shared between threads.
+    results: VecDeque<Mutex<Receiver<T>>>,
 }
 
 impl<T: Send + 'static> OrderedJobs<T> {
@@ -33,20 +49,20 @@ impl<T: Send + 'static> OrderedJobs<T> {
 
     pub fn push(&mut self, job: impl FnOnce() -> T + Send + 'static) {
         let (sender, receiver) = sync_channel(1);
-        self.results.push_back(receiver);
+        self.results.push_back(Mutex::new(receiver));
         let mut queue = lock(&self.queue);
         // Sending fails only if the owner has lost interest.
         queue.waiting.push_back(Box::new(move || drop(sender.send(job()))));
-        if queue.helpers + 1 < rayon::current_num_threads() {
+        if queue.helpers + 1 < threads() {
             queue.helpers += 1;
             let queue = Arc::clone(&self.queue);
-            rayon::spawn(move || help(&queue));
+            spawn(move || help(&queue));
         }
     }
 
     /// The result of the oldest job.
     pub fn pop(&mut self) -> Option<T> {
-        let oldest = self.results.pop_front()?;
+        let oldest = self.results.pop_front()?.into_inner().unwrap_or_else(PoisonError::into_inner);
         loop {
             if let Ok(result) = oldest.try_recv() {
                 return Some(result);
@@ -83,7 +99,7 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "threads"))]
 mod tests {
     use super::*;
 

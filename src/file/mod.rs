@@ -1,11 +1,14 @@
 //! Audio files in and out, Ogg framing and parallel groups.
 //!
-//! - [`Audio`] holds a whole recording in memory, and reads or writes a file in one call.
-//! - [`Encoder`] and [`Decoder`] stream `.lpw` data in bounded memory.
-//! - [`Reader`] streams WAV, AIFF, FLAC or `.lpw`, and [`WavWriter`] streams WAV.
+//! - [`Encoder`] and [`Decoder`] write and read `.lpw` streams in bounded memory.
+//! - [`StreamEncoder`], [`StreamDecoder`], [`Demuxer`] and [`Index`] do the same work for a host that
+//!   does its own I/O.
+//! - With the `std` feature, `Audio` holds a whole recording in memory, `Reader` streams any
+//!   supported type of file, and `WavWriter` streams WAV.
 //!
 //! Samples are interleaved `f32` with full scale 1. Positions and lengths count samples a channel.
-//! Coding runs on the current rayon pool, and its result does not depend on the pool's size.
+//! With the `threads` feature, coding runs on the current rayon pool, and its result does not depend
+//! on the pool's size.
 //!
 //! ```no_run
 //! use lapwing::codec::Settings;
@@ -16,32 +19,56 @@
 //! # Ok::<(), lapwing::file::Error>(())
 //! ```
 
-mod audio;
+mod buffers;
 mod decoder;
+mod demuxer;
 mod encoder;
 mod error;
+mod feeder;
 mod file_type;
 mod gaps;
 mod groups;
-mod input;
+mod index;
 mod jobs;
+#[cfg_attr(not(feature = "std"), allow(dead_code))]
 mod lookahead;
-pub(crate) mod ogg;
-mod output;
-mod pcm;
+mod ogg;
 mod runs;
+mod stream_decoder;
+mod stream_encoder;
 mod tags;
+mod timeline;
 mod warning;
+
+#[cfg(feature = "std")]
+mod audio;
+#[cfg(feature = "std")]
+mod input;
+#[cfg(feature = "std")]
+mod output;
+#[cfg(feature = "std")]
+mod pcm;
+#[cfg(feature = "std")]
 mod wav_writer;
 
-pub use audio::Audio;
 pub use decoder::Decoder;
+pub use demuxer::{Demuxer, Next};
 pub use encoder::Encoder;
 pub use error::Error;
 pub use file_type::FileType;
-pub use input::{Reader, Source};
-pub use output::OutputFile;
-pub use pcm::SampleFormat;
+pub use index::{Index, Lookup, SeekPoint};
+pub use ogg::retag;
+pub use stream_decoder::StreamDecoder;
+pub use stream_encoder::StreamEncoder;
 pub use tags::{Picture, Tags};
+pub use timeline::Packet;
 pub use warning::Warning;
-pub use wav_writer::WavWriter;
+
+#[cfg(feature = "std")]
+pub use {
+    audio::Audio,
+    input::{Reader, Source},
+    output::OutputFile,
+    pcm::SampleFormat,
+    wav_writer::WavWriter,
+};

@@ -130,8 +130,9 @@ fn damaged_tags_cost_no_audio() {
 }
 
 #[test]
-fn a_second_stream_after_the_end_is_reported_but_a_stray_tag_is_not() {
-    for (after, warnings) in [(&LOW_DELAY_SAMPLE.stream, 1), (&riff::id3v1("Dawn"), 0)] {
+fn pages_without_a_header_after_the_end_are_reported_but_a_stray_tag_is_not() {
+    let other = &LOW_DELAY_SAMPLE.stream;
+    for (after, warnings) in [(&other[1..], 1), (&other[..40], 1), (&riff::id3v1("Dawn"), 0)] {
         let audio = Audio::decode(&[&SAMPLE.stream[..], after].concat()[..]).unwrap();
         assert!(audio.samples() == SAMPLE.decoded);
         assert_eq!(audio.warnings().len(), warnings);

@@ -89,7 +89,7 @@ fn oversized_tags_are_refused() {
 #[test]
 fn rates_and_channel_counts_out_of_range_are_refused_with_their_value() {
     for (channels, rate, value) in
-        [(9, RATE, "9"), (0, RATE, "0"), (2, 7999, "7999"), (2, 384_000, "384000")]
+        [(65, RATE, "65"), (0, RATE, "0"), (2, 7999, "7999"), (2, 384_001, "384001")]
     {
         let mut format = plain_format(PCM, channels, 2, 16);
         format[4..8].copy_from_slice(&rate.to_le_bytes());

@@ -5,9 +5,11 @@
 #![cfg(feature = "cli")]
 
 mod aiff_and_flac;
+mod chains;
 mod command_line;
 mod container;
 mod damage;
+mod fed;
 mod limits;
 mod many_files;
 mod mutations;
