@@ -2,19 +2,31 @@
 
 use super::tuning;
 use crate::bands::Level;
-use crate::bands::allocation::Resolution;
-use crate::bands::energy::{BANDWIDTHS_HZ, Levels, bands_within};
+use crate::bands::allocation::{COARSEST, Resolution};
+use crate::bands::energy::{BANDWIDTHS_HZ, Levels};
 use crate::bands::layout::Band;
 
-/// The bandwidth of a low-frequency channel: 250 Hz.
-const LOW_FREQUENCY_BANDWIDTH: u8 = 1;
 /// Near the coarsest resolution even levels cost too much, so each such level of coarseness there
 /// takes away one bandwidth.
 const COARSENESS_PER_BANDWIDTH: i32 = 48;
+/// The greatest coarseness that still keeps each block's loudest band. Anything coarser is for a
+/// packet that would otherwise not fit.
+pub(crate) const THRIFTIEST: i32 = COARSEST - COARSENESS_PER_BANDWIDTH;
+const WIDEST: u8 = BANDWIDTHS_HZ.len() as u8 - 1;
 
-/// The bands that are looked at.
-pub(crate) fn considered(bands: &[Band], is_low_frequency: bool) -> &[Band] {
-    if is_low_frequency { &bands[..bands_within(bands, LOW_FREQUENCY_BANDWIDTH)] } else { bands }
+/// The widest bandwidth that a coarseness can afford, in Q8.
+fn affordable_q8(coarseness: i32) -> i32 {
+    (((COARSEST - coarseness) << 8) / COARSENESS_PER_BANDWIDTH).min(i32::from(WIDEST) << 8)
+}
+
+/// About what share of the bands that is, in Q8.
+pub(super) fn affordable_share_q8(coarseness: i32) -> u64 {
+    (affordable_q8(coarseness).max(0) / i32::from(WIDEST)) as u64
+}
+
+/// The least bandwidth that holds `band`.
+fn holding(band: &Band) -> u8 {
+    (BANDWIDTHS_HZ.partition_point(|&hz| hz <= band.centre_hz) as u8).min(WIDEST)
 }
 
 /// The level below which a band is not worth sending.
@@ -29,24 +41,20 @@ fn needed(bands: &[Band], levels: &Levels, resolution: Resolution, margin: Level
     let audible = |&(band, &level): &(&Band, &Level)| {
         level > (audible_level(band, resolution) + margin).max(Level::SILENT)
     };
-    let highest = bands.iter().zip(levels).rfind(audible);
-    highest.map_or(0, |(band, _)| {
-        BANDWIDTHS_HZ.partition_point(|&hz| hz <= band.centre_hz).min(15) as u8
-    })
+    bands.iter().zip(levels).rfind(audible).map_or(0, |(band, _)| holding(band))
 }
 
-/// One channel's bandwidth in a block, given that of the block before, at a resolution that is
-/// `headroom` finer than the coarsest.
-pub(crate) fn choose(
-    bands: &[Band],
-    levels: &Levels,
-    resolution: Resolution,
-    headroom: i32,
-    previous: u8,
-) -> u8 {
+/// One channel's bandwidth in a block, given that of the block before.
+pub(crate) fn choose(bands: &[Band], levels: &Levels, resolution: Resolution, previous: u8) -> u8 {
     let mut bandwidth = needed(bands, levels, resolution, Level::ZERO);
     if bandwidth < previous {
         bandwidth = needed(bands, levels, resolution, -tuning::BANDWIDTH_HYSTERESIS).min(previous);
     }
-    i32::from(bandwidth).min(headroom / COARSENESS_PER_BANDWIDTH) as u8
+    let affordable = (affordable_q8(resolution.coarseness.q8()) >> 8) as u8;
+    if bandwidth <= affordable || resolution.coarseness.q8() > THRIFTIEST {
+        return bandwidth.min(affordable.max(1));
+    }
+    let energy = |&(band, level): &(&Band, &Level)| 2 * level.q8() + band.log2_width_q8;
+    let loudest = bands.iter().zip(levels).max_by_key(energy).map_or(0, |(band, _)| holding(band));
+    bandwidth.min(affordable.max(loudest))
 }

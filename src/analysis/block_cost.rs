@@ -25,6 +25,7 @@ impl BlockCost {
 
     /// Gets ready for a frame, whose `samples` include half the longest overlap on each side.
     /// Gives the [`Self::spectrum_bits_q8`] of the frame as one block.
+    #[cfg_attr(not(any(test, feature = "ogg")), expect(dead_code))]
     pub fn adapt<A: Kernels>(
         &mut self,
         tiling: &Tiling,
@@ -34,15 +35,25 @@ impl BlockCost {
         spectrum: &mut [A::Sample],
     ) -> i64 {
         mdct.forward(samples, tiling.plain_span(0, 0), spectrum);
-        vectorized!(for zone in &mut self.zones {
-            zone.set_floor(Some(zone.level::<A>(spectrum, 0)), quietness);
-        });
-        let bits_q8 = self.spectrum_bits_q8::<A>(spectrum, 0);
+        let bits_q8 = self.adapt_to_spectrum::<A>(spectrum, quietness);
         self.exposure.scan(&self.zones, mdct, samples, spectrum);
         bits_q8
     }
 
+    /// The same but for the exposure, given the `spectrum` of the frame as one block.
+    pub fn adapt_to_spectrum<A: Kernels>(
+        &mut self,
+        spectrum: &[A::Sample],
+        quietness: Level,
+    ) -> i64 {
+        vectorized!(for zone in &mut self.zones {
+            zone.set_floor(Some(zone.level::<A>(spectrum, 0)), quietness);
+        });
+        self.spectrum_bits_q8::<A>(spectrum, 0)
+    }
+
     /// Gets ready for [`Self::exposure_bits_q8`] alone, as if the frame had a typical spectrum.
+    #[cfg_attr(not(any(test, feature = "ogg")), expect(dead_code))]
     pub fn adapt_quickly<A: Kernels>(
         &mut self,
         mdct: &mut Mdct<A>,

@@ -41,7 +41,9 @@ pub(super) fn refine<A: Kernels>(
 
     for frame in 0..partitions.len() {
         let own = channels.part(frame * frame_len..(frame + 2) * frame_len);
-        let signals = [own.mix::<A>(true, &mut louder), own.mix::<A>(false, &mut quieter)];
+        let is_opposed = own.is_opposed::<A>();
+        let signals =
+            [own.mix::<A>(is_opposed, &mut louder), own.mix::<A>(!is_opposed, &mut quieter)];
         let signals = &signals[..1 + usize::from(own.second.is_some())];
         cost.adapt(tiling, mdct, signals[0], quietness, &mut spectrum);
 

@@ -36,7 +36,7 @@ impl<A: Kernels> BlockChooser<A> {
             cost: BlockCost::new(tiling, sample_rate),
             effort,
             mixed: zeros(if has_pairs { tiling.frame_len() + tiling.max_overlap() } else { 0 }),
-            // At low delay the caller supplies room for the whole frame's spectrum.
+            // At low delay the caller has the whole frame's spectrum.
             spectrum: zeros(tiling.frame_len() >> u8::from(tiling.has_fixed_overlap())),
         }
     }
@@ -57,7 +57,7 @@ impl<A: Kernels> BlockChooser<A> {
         let (frame_len, len) = (tiling.frame_len(), channels.first.len());
         let choose = |frame: usize| {
             let own = channels.part(frame * frame_len..(frame + 2) * frame_len);
-            self.choose(tiling, mdct, &own, quietness[usize::from(frame >= 2)], None)
+            self.choose(tiling, mdct, &own, quietness[usize::from(frame >= 2)])
         };
         let mut partitions: Vec<_> = (0..len / frame_len - 1).map(choose).collect();
         join(&mut partitions);
@@ -77,54 +77,57 @@ impl<A: Kernels> BlockChooser<A> {
         partitions
     }
 
-    /// Chooses the blocks of the low-delay frame in `channels`. `scratch` is as long as a frame.
+    /// Chooses the blocks of the low-delay frame at the start of `channels`, given its `spectra` as
+    /// one block.
     pub fn choose_alone(
         &mut self,
         tiling: &Tiling,
         mdct: &mut Mdct<A>,
         channels: &Channels<A::Sample>,
+        spectra: &Channels<A::Sample>,
         quietness: Level,
-        scratch: &mut [A::Sample],
     ) -> Partition {
-        let channels = &channels.part(0..tiling.frame_len() + tiling.max_overlap());
-        self.choose(tiling, mdct, channels, quietness, Some(scratch))
+        // There is no exposure to go by, so the fast effort keeps whole frames.
+        if tiling.depth() == 0 || self.effort == Effort::Fast {
+            return leaves_of(0);
+        }
+        let channels = channels.part(0..tiling.frame_len() + tiling.max_overlap());
+        let is_opposed = channels.is_opposed::<A>();
+        let whole = self
+            .cost
+            .adapt_to_spectrum::<A>(spectra.mix::<A>(is_opposed, &mut self.mixed), quietness);
+        let samples = channels.mix::<A>(is_opposed, &mut self.mixed);
+        let (spectrum, cost) = (&mut self.spectrum[..], &self.cost);
+        leaves_of(Search { tiling, mdct, samples, spectrum, cost, is_fast: false }.best(1, whole).1)
     }
 
-    /// Chooses a frame's blocks, with the longest overlaps that they allow.
+    /// Chooses a frame's blocks, with the longest overlaps that they allow. A pair's go by the louder
+    /// of its sum and difference, which holds what is in either channel.
+    #[cfg(any(test, feature = "ogg"))]
     fn choose(
         &mut self,
         tiling: &Tiling,
         mdct: &mut Mdct<A>,
         channels: &Channels<A::Sample>,
         quietness: Level,
-        whole: Option<&mut [A::Sample]>,
     ) -> Partition {
-        let is_fast = self.effort == Effort::Fast;
-        let mut splits = 0;
-        // At low delay there is no exposure to go by, so the fast effort keeps whole frames.
-        if tiling.depth() > 0 && !(is_fast && tiling.has_fixed_overlap()) {
-            let samples = channels.mix::<A>(true, &mut self.mixed);
-            let spectrum = whole.unwrap_or(&mut self.spectrum);
-            let bits_q8 = if is_fast {
-                self.cost.adapt_quickly(mdct, samples, quietness, spectrum);
-                (tuning::FAST_BLOCK_BITS[0] << 8).into()
-            } else {
-                self.cost.adapt(tiling, mdct, samples, quietness, spectrum)
-            };
-            let whole = bits_q8 + self.cost.exposure_bits_q8(tiling.plain_span(0, 0), 0);
-            let (spectrum, cost) = (&mut self.spectrum[..], &self.cost);
-            (_, splits) = Search { tiling, mdct, samples, spectrum, cost, is_fast }.best(1, whole);
+        let samples = channels.mix::<A>(channels.is_opposed::<A>(), &mut self.mixed);
+        let (spectrum, is_fast) = (&mut self.spectrum[..], self.effort == Effort::Fast);
+        let bits_q8 = if is_fast {
+            self.cost.adapt_quickly(mdct, samples, quietness, spectrum);
+            (tuning::FAST_BLOCK_BITS[0] << 8).into()
+        } else {
+            self.cost.adapt(tiling, mdct, samples, quietness, spectrum)
+        };
+        let whole = bits_q8 + self.cost.exposure_bits_q8(tiling.plain_span(0, 0), 0);
+        let mut search = Search { tiling, mdct, samples, spectrum, cost: &self.cost, is_fast };
+        let mut partition = leaves_of(search.best(1, whole).1);
+        let cuts = partition.cuts_mut();
+        for index in 0..cuts.len() {
+            let next = cuts.get(index + 1).map_or(Halvings(0), |next| next.length);
+            cuts[index].right_overlap = cuts[index].length.shorter(next);
         }
-        let mut partition = Partition::default();
-        push_leaves(1, splits, &mut partition);
-        if !tiling.has_fixed_overlap() {
-            let cuts = partition.cuts_mut();
-            for index in 0..cuts.len() {
-                let next = cuts.get(index + 1).map_or(Halvings(0), |next| next.length);
-                cuts[index].right_overlap = cuts[index].length.shorter(next);
-            }
-            partition.left_overlap = partition.cuts()[0].length;
-        }
+        partition.left_overlap = partition.cuts()[0].length;
         partition
     }
 }
@@ -175,6 +178,13 @@ impl<A: Kernels> Search<'_, A> {
         };
         bits_q8 + self.cost.exposure_bits_q8(span, halvings)
     }
+}
+
+/// The blocks that are left after the `splits` of a search.
+fn leaves_of(splits: u64) -> Partition {
+    let mut partition = Partition::default();
+    push_leaves(1, splits, &mut partition);
+    partition
 }
 
 fn push_leaves(node: usize, splits: u64, partition: &mut Partition) {

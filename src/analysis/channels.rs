@@ -15,24 +15,24 @@ impl<'a, S> Channels<'a, S> {
         Self { first: &self.first[part.clone()], second: self.second.map(|second| &second[part]) }
     }
 
-    /// A single channel itself; or, in `mixed`, the `louder` or the quieter of a pair's sum and
-    /// difference. The louder holds what is in either channel.
-    pub fn mix<A: Kernels<Sample = S>>(&self, louder: bool, mixed: &'a mut [S]) -> &'a [S]
+    /// Whether this is a pair whose difference is louder than its sum, in the middle half.
+    pub fn is_opposed<A: Kernels<Sample = S>>(&self) -> bool {
+        let middle = self.part(self.first.len() / 4..self.first.len() * 3 / 4);
+        middle.second.is_some_and(|second| vectorized!(A::covariance(middle.first, second))[2] < 0)
+    }
+
+    /// A single channel itself; or, in `mixed`, half of a pair's sum or `difference`.
+    pub fn mix<A: Kernels<Sample = S>>(&self, difference: bool, mixed: &'a mut [S]) -> &'a [S]
     where
         S: Copy,
     {
         let (left, Some(right)) = (self.first, self.second) else {
             return self.first;
         };
-        vectorized!({
-            let middle = left.len() / 4..left.len() * 3 / 4;
-            let is_opposed = A::covariance(&left[middle.clone()], &right[middle])[2] < 0;
-            let half = A::weight(1 << 30);
-            let signed_half = A::weight(if is_opposed == louder { -1 << 30 } else { 1 << 30 });
-            for ((mixed, &left), &right) in mixed.iter_mut().zip(left).zip(right) {
-                *mixed = A::add(A::mul(left, half), A::mul(right, signed_half));
-            }
+        let weights = [1 << 30, if difference { -1 << 30 } else { 1 << 30 }].map(A::weight);
+        vectorized!(for ((mixed, &left), &right) in mixed.iter_mut().zip(left).zip(right) {
+            *mixed = A::add(A::mul(left, weights[0]), A::mul(right, weights[1]));
         });
-        mixed
+        &mixed[..left.len()]
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Coarseness scales all steps alike, so one histogram of magnitudes over steps answers for all.
 
+use super::bandwidth::affordable_share_q8;
 use crate::bands::Level;
 use crate::bands::allocation::{Resolution, allocate};
 use crate::bands::energy::{Envelope, Levels};
@@ -97,7 +98,7 @@ impl Demand {
 
     /// The estimate, which falls as `coarseness` rises.
     pub fn bits(&self, coarseness: i32) -> u64 {
-        let mut sum_q12 = (BAND_BITS * u64::from(self.bands_q4)) << 8;
+        let mut sum_q12 = BAND_BITS * u64::from(self.bands_q4) * affordable_share_q8(coarseness);
         // Cells are eight entries of the table apart, so all lie equally far between two entries.
         let position = 80 - (8 << 8) - (coarseness - MEASURED_AT) + (4 << 8);
         let (entry, fraction) = (position >> 4, position & 15);

@@ -8,6 +8,13 @@ use super::layout::{Band, MAX_BANDS};
 use super::stereo::{Angles, DIRECTION_LEVELS};
 use super::{Level, tuning};
 
+/// The least coarseness.
+pub(crate) const FINEST: i32 = -10 << 8;
+/// Coarseness is coded in units of this level, 0.38 dB.
+pub(crate) const COARSENESS_UNIT: i32 = 16;
+/// The greatest coarseness.
+pub(crate) const COARSEST: i32 = FINEST + 255 * COARSENESS_UNIT;
+
 /// The two numbers with which a frame sets all its steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Resolution {

@@ -32,6 +32,7 @@ impl Halvings {
         self.0.into()
     }
 
+    #[cfg(any(test, feature = "ogg"))]
     pub fn shorter(self, other: Self) -> Self {
         Self(self.0.max(other.0))
     }
@@ -82,7 +83,7 @@ impl Tiling {
     }
 
     pub fn has_fixed_overlap(&self) -> bool {
-        self.overlaps.len() == 1
+        self.tools.has(Tools::LOW_DELAY)
     }
 
     pub fn layout(&self, length: Halvings) -> &Layout {
@@ -90,7 +91,7 @@ impl Tiling {
     }
 
     pub fn mdct<A: Kernels>(&self) -> Mdct<A> {
-        let bend = tuning::BEND_Q16[usize::from(self.has_fixed_overlap())];
+        let bend = self.tools.pick(Tools::LOW_DELAY, tuning::BEND_Q16);
         Mdct::new(&self.lengths, &self.overlaps, Bend(bend))
     }
 
@@ -150,6 +151,13 @@ pub(crate) struct Partition {
 }
 
 impl Partition {
+    /// The frame as one block.
+    pub fn whole(left_overlap: Halvings, right_overlap: Halvings) -> Self {
+        let mut partition = Self { left_overlap, ..Self::default() };
+        partition.push(Cut { length: Halvings(0), right_overlap });
+        partition
+    }
+
     pub fn push(&mut self, cut: Cut) {
         self.cuts[usize::from(self.count)] = cut;
         self.count += 1;
@@ -159,6 +167,7 @@ impl Partition {
         &self.cuts[..self.count.into()]
     }
 
+    #[cfg(any(test, feature = "ogg"))]
     pub fn cuts_mut(&mut self) -> &mut [Cut] {
         &mut self.cuts[..self.count.into()]
     }

@@ -4,10 +4,10 @@ use std::sync::Mutex;
 
 use super::decoder::Decoder;
 use super::encoder::Encoder;
-use super::header::{COARSENESS_UNIT, FINEST};
 use super::{BackEnd, Effort, Fixed, Format, Settings, StreamInfo};
 use crate::analysis::demand::Demand;
 use crate::bands::Level;
+use crate::bands::allocation::{COARSENESS_UNIT, FINEST};
 use crate::entropy::packet::{Corrupt, PacketReader, PacketWriter};
 use crate::quantizer::shape::{Setup, ShapeCoder, Shapes};
 use crate::testing::Random;

@@ -27,8 +27,6 @@ fn channel_of(format: Format, bit: u32) -> Option<usize> {
 pub(crate) struct Element {
     channels: [usize; 2],
     count: usize,
-    /// Whether this is the effects channel of a surround layout.
-    pub is_low_frequency: bool,
 }
 
 impl Element {
@@ -74,7 +72,6 @@ impl Element {
             elements.push(Self {
                 channels: [channel, partner.unwrap_or(channel)],
                 count: 1 + usize::from(partner.is_some()),
-                is_low_frequency: channel_of(format, LOW_FREQUENCY) == Some(channel),
             });
         }
         elements

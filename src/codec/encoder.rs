@@ -9,15 +9,15 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::frame::{ElementFrame, Frame, Measured};
-use super::header::{COARSEST, Kind, code_resolution};
+use super::header::{Kind, code_resolution};
 use super::plan::BlockPlan;
-use super::syntax::{ElementCoder, SideInfo};
+use super::syntax::ElementCoder;
 use super::{Effort, StreamInfo};
 use crate::analysis::blocks::BlockChooser;
 use crate::analysis::demand::Demand;
 use crate::analysis::{bandwidth, levels, stereo};
-use crate::bands::allocation::Resolution;
-use crate::bands::blocks::Tiling;
+use crate::bands::allocation::{COARSEST, Resolution};
+use crate::bands::blocks::{Halvings, Partition, Tiling};
 use crate::bands::stereo::AngleHistory;
 use crate::bands::{Level, Tools, energy};
 use crate::dsp::{Kernels, Mdct};
@@ -75,15 +75,21 @@ impl<A: Kernels> Encoder<A> {
         demand: &mut Demand,
     ) {
         for (index, own) in frame.elements.iter_mut().enumerate() {
-            let (channels, scratch) = (own.element.select(planes), &mut own.spectra[0]);
+            // Most frames stay whole, and block choice starts from that spectrum too.
+            let whole = Partition::whole(Halvings(0), Halvings(0));
+            own.partition = whole;
+            self.transform(planes, 0, own);
+            let (samples, spectra) = (own.element.select(planes), own.whole_spectra());
             own.partition = self.chooser.choose_alone(
                 &self.tiling,
                 &mut self.mdct,
-                &channels,
+                &samples,
+                &spectra,
                 frame.quietness,
-                scratch,
             );
-            self.transform(planes, 0, own);
+            if own.partition != whole {
+                self.transform(planes, 0, own);
+            }
             self.measure(index, own, frame.quietness, demand);
         }
     }
@@ -113,13 +119,10 @@ impl<A: Kernels> Encoder<A> {
             *history = AngleHistory::default();
         }
         own.measured.clear();
-        let (partition, kind) = (own.partition, own.element);
+        let (partition, channels) = (own.partition, own.element.channels().len());
         for block in partition.blocks(&self.tiling) {
-            let bands = bandwidth::considered(
-                &self.tiling.layout(block.length).bands,
-                kind.is_low_frequency,
-            );
-            let spectra = &mut own.spectra_mut(&block)[..kind.channels().len()];
+            let bands = &self.tiling.layout(block.length).bands;
+            let spectra = &mut own.spectra_mut(&block)[..channels];
             let angles = stereo::choose_and_rotate::<A>(history, bands, spectra);
             let levels = energy::measure_all::<A>(bands, spectra);
             demand.count::<A>(bands, spectra, &levels, &angles, quietness);
@@ -163,19 +166,17 @@ impl<A: Kernels> Encoder<A> {
         resolution: Resolution,
     ) {
         let coder = &mut self.elements[element];
+        let bare = (resolution.coarseness.q8() > bandwidth::THRIFTIEST).then(|| own.as_one_block());
+        let (partition, measured) = match &bare {
+            Some((partition, measured)) => (partition, &measured[..]),
+            None => (&own.partition, &own.measured[..]),
+        };
         // Routines that both write and read fail only on reading.
-        _ = coder.code_partition(writer, &self.tiling, &own.partition);
-        for (block, measured) in own.partition.blocks(&self.tiling).zip(&own.measured) {
+        _ = coder.code_partition(writer, &self.tiling, partition);
+        for (block, measured) in partition.blocks(&self.tiling).zip(measured) {
             let layout = self.tiling.layout(block.length);
-            let mut side = SideInfo { angles: measured.angles, ..SideInfo::silent(own.element) };
-            for (channel, envelope) in side.envelopes[..side.channels].iter_mut().enumerate() {
-                let (levels, bandwidth) =
-                    (&measured.levels[channel], &mut self.bandwidths[element][channel]);
-                let headroom = COARSEST - resolution.coarseness.q8();
-                *bandwidth =
-                    bandwidth::choose(&layout.bands, levels, resolution, headroom, *bandwidth);
-                (envelope.bandwidth, envelope.levels) = (*bandwidth, *levels);
-            }
+            let mut side =
+                measured.propose(own.element, layout, resolution, &mut self.bandwidths[element]);
             coder.code_side_info(writer, layout, &mut side, levels::rounding(resolution));
             let plan = BlockPlan::allocate(block, layout, &side, resolution);
             for channel in 0..side.channels {

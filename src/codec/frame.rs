@@ -4,9 +4,14 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::elements::Element;
+use super::syntax::SideInfo;
+use crate::analysis::bandwidth;
+use crate::analysis::channels::Channels;
 use crate::bands::Level;
+use crate::bands::allocation::Resolution;
 use crate::bands::blocks::{Block, Partition, Tiling};
 use crate::bands::energy::Levels;
+use crate::bands::layout::{Layout, MAX_BANDS};
 use crate::bands::stereo::Angles;
 
 /// What analysis found in one block.
@@ -14,6 +19,25 @@ use crate::bands::stereo::Angles;
 pub(super) struct Measured {
     pub angles: Angles,
     pub levels: [Levels; 2],
+}
+
+impl Measured {
+    /// The side information to aim for. `bandwidths` are the previous block's, and become this one's.
+    pub fn propose(
+        &self,
+        element: Element,
+        layout: &Layout,
+        resolution: Resolution,
+        bandwidths: &mut [u8; 2],
+    ) -> SideInfo {
+        let mut side = SideInfo { angles: self.angles, ..SideInfo::silent(element) };
+        for (channel, envelope) in side.envelopes[..side.channels].iter_mut().enumerate() {
+            let (levels, previous) = (self.levels[channel], bandwidths[channel]);
+            bandwidths[channel] = bandwidth::choose(&layout.bands, &levels, resolution, previous);
+            (envelope.bandwidth, envelope.levels) = (bandwidths[channel], levels);
+        }
+        side
+    }
 }
 
 /// One element of a frame.
@@ -29,6 +53,23 @@ impl<S> ElementFrame<S> {
     /// Each channel's spectrum of one block. A single channel's second is empty.
     pub(super) fn spectra_mut(&mut self, block: &Block) -> [&mut [S]; 2] {
         self.spectra.each_mut().map(|all| all.get_mut(block.bins()).unwrap_or_default())
+    }
+
+    /// Each channel's spectra, end to end.
+    pub(super) fn whole_spectra(&self) -> Channels<'_, S> {
+        let [first, second] = &self.spectra;
+        Channels { first, second: self.element.is_pair().then_some(second) }
+    }
+
+    /// The least that still makes a sound: one block of the major channel, with the level of the
+    /// lowest band throughout.
+    pub(super) fn as_one_block(&self) -> (Partition, [Measured; 1]) {
+        let partition =
+            Partition::whole(self.partition.left_overlap, self.partition.right_overlap());
+        let lowest = self.measured.iter().map(|block| block.levels[0][0]).max();
+        let levels =
+            [lowest.unwrap_or(Level::SILENT), Level::SILENT].map(|level| [level; MAX_BANDS]);
+        (partition, [Measured { angles: [self.measured[0].angles[0]; MAX_BANDS], levels }])
     }
 }
 

@@ -2,16 +2,9 @@
 
 use crate::analysis::loudness::MAX_QUIETNESS_OCTAVES;
 use crate::bands::Level;
-use crate::bands::allocation::Resolution;
+use crate::bands::allocation::{COARSENESS_UNIT, COARSEST, FINEST, Resolution};
 use crate::entropy::model::{SymbolTable, trained};
 use crate::entropy::packet::{Coder, Corrupt, Part};
-
-/// The least coarseness.
-pub(crate) const FINEST: i32 = -10 << 8;
-/// Coarseness is coded in units of this level, 0.38 dB.
-pub(crate) const COARSENESS_UNIT: i32 = 16;
-/// The greatest coarseness.
-pub(crate) const COARSEST: i32 = FINEST + 255 * COARSENESS_UNIT;
 
 /// The [`Kind`]. Rows: whether the stream's packets stand alone.
 static KIND: SymbolTable = trained!(SymbolTable, "frame-kind");

@@ -5,6 +5,7 @@
 #[macro_use]
 mod link;
 
+mod buffers;
 mod delay;
 mod garbage;
 mod loss;

@@ -13,7 +13,9 @@ fn best_lag(original: &[f32], decoded: &[f32]) -> isize {
 fn every_sample_rate_keeps_time_and_meets_its_bit_rate() {
     let music = music().remove(0);
     let mut checks = Checks::default();
-    for sample_rate in [8000, 11_025, 16_000, 22_050, 32_000, 44_100, 88_200, 96_000, 192_000] {
+    for sample_rate in
+        [8000, 11_025, 16_000, 22_050, 32_000, 44_100, 88_200, 96_000, 192_000, 384_000]
+    {
         // The same samples played faster or slower fill the band at every rate.
         let signal = [music.iter().copied().cycle().take(5 * sample_rate).collect::<Channel>()];
         let (kbps, decoded) = code(sample_rate, &signal, &at_kbps(32));
@@ -31,11 +33,7 @@ fn every_channel_keeps_its_place_and_time() {
     let mut checks = Checks::default();
     for channels in 1..=8 {
         let excerpt = |index: usize| music[index % 2][index * 300 * MS..][..700 * MS].to_vec();
-        let mut signal: Vec<_> = (0..channels).map(excerpt).collect();
-        if channels >= 6 {
-            // The fourth channel of these layouts carries only low frequencies.
-            signal[3] = tone(100.0, 700 * MS);
-        }
+        let signal: Vec<_> = (0..channels).map(excerpt).collect();
         let decoded = round_trip(&signal, 48 * channels as u32);
         for (index, (original, decoded)) in signal.iter().zip(&decoded).enumerate() {
             let what = format!("channel {index} of {channels}");

@@ -6,6 +6,7 @@
 mod attacks;
 mod formats;
 mod levels;
+mod nothing_lost;
 mod rate;
 mod stereo;
 mod support;

@@ -1,7 +1,7 @@
 //! Guessing the coarseness for some bits, and narrowing the guess down by trials.
 
-use super::super::header::{COARSEST, FINEST};
 use crate::analysis::demand::Demand;
+use crate::bands::allocation::{COARSEST, FINEST};
 
 /// Corrects [`Demand`]'s estimate by how the real coder has compared with it.
 #[derive(Clone, Copy, Debug)]

@@ -4,11 +4,14 @@
 //! bits that the frame needs, and the packet is valid if they fit.
 
 use super::super::Effort;
-use super::super::header::{COARSENESS_UNIT, COARSEST, FINEST};
 use super::RateControl;
 use super::estimate::Bracket;
 use super::target::Target;
+use crate::analysis::bandwidth::THRIFTIEST;
 use crate::analysis::demand::Demand;
+use crate::bands::allocation::{COARSENESS_UNIT, COARSEST, FINEST};
+
+const MAX_DEBT_SECONDS: i64 = 5;
 
 impl RateControl {
     /// Packs a frame at a variable rate, and gives the packet's length.
@@ -32,6 +35,9 @@ impl RateControl {
         let len = pack_within(coarseness, (self.frames_done % 256) as usize, packet, pack);
         self.calibration.follow(demand, coarseness, 8 * len as u64);
         self.reservoir.record(demand, coarseness, budget, 8 * len as i64, horizon);
+        // A rate can be too low for any sound. That debt must not spoil all that follows.
+        self.reservoir.debt =
+            self.reservoir.debt.min(MAX_DEBT_SECONDS * budget * per_second as i64);
         len
     }
 
@@ -67,7 +73,9 @@ impl RateControl {
                 packet.copy_from_slice(spare);
                 filled = bits;
             }
-            if filled >= room - if bracket.trials < patience { waste } else { room / 6 } {
+            if filled > 0
+                && filled >= room - if bracket.trials < patience { waste } else { room / 6 }
+            {
                 break;
             }
         }
@@ -89,7 +97,10 @@ pub(crate) fn pack_within(
             return len;
         }
         let excess_sixteenths = ((len - packet.len()) * 16 / len) as i32;
-        coarseness = (coarseness + (2 + 3 * excess_sixteenths) * COARSENESS_UNIT).min(COARSEST);
+        // Silence comes only after the barest frame has been tried.
+        let limit =
+            COARSEST - if coarseness < COARSEST - COARSENESS_UNIT { COARSENESS_UNIT } else { 0 };
+        coarseness = (coarseness + (2 + 3 * excess_sixteenths) * COARSENESS_UNIT).min(limit);
     }
 }
 
@@ -97,7 +108,7 @@ pub(crate) fn pack_within(
 /// and with it the rate, can be set more finely than one frame's.
 fn dithered(coarseness: i32, frame: usize) -> i32 {
     let dither = (frame * 7 % COARSENESS_UNIT as usize) as i32;
-    ((coarseness + dither) & -COARSENESS_UNIT).clamp(FINEST, COARSEST)
+    ((coarseness + dither) & -COARSENESS_UNIT).clamp(FINEST, THRIFTIEST)
 }
 
 #[cfg(test)]

@@ -12,6 +12,7 @@ mod target;
 
 use super::{Effort, Error, Rate, StreamInfo};
 use estimate::Calibration;
+#[cfg(feature = "ogg")]
 pub(crate) use frames::pack_within;
 use reservoir::Reservoir;
 use target::Target;

@@ -1,8 +1,8 @@
 //! The bit reservoir.
 
-use super::super::header::FINEST;
 use super::estimate::Calibration;
 use crate::analysis::demand::Demand;
+use crate::bands::allocation::FINEST;
 
 /// Holds a mean bit rate, while bits move to where the signal needs them.
 #[derive(Clone, Debug, Default)]

@@ -53,9 +53,10 @@ impl Target {
     }
 }
 
-/// The bytes of every packet at a constant bit rate.
+/// The bytes of every packet at a constant bit rate. They are never too few for the barest sound.
 pub(super) fn constant_len(bits_q8: u64, info: &StreamInfo) -> usize {
-    (((bits_q8 + (4 << 8)) >> 11) as usize).clamp(1, info.max_packet_len())
+    let least = 2 + (4 * info.format().channels()).min(2 + 3 * info.format().channels());
+    (((bits_q8 + (4 << 8)) >> 11) as usize).clamp(least, info.max_packet_len())
 }
 
 /// The [`constant_len`] of the highest rate.
