@@ -10,10 +10,12 @@ use crate::codec::{Arithmetic, Error, Format, PacketEncoder, Settings, StreamInf
 use batches::Batches;
 
 /// What Ogg adds to each packet in Q8 bits, at a mean packet length of `len` bytes: lacing, and a
-/// share of a page header for each group or 255 lacing values.
+/// share of a page header for each page, which takes at most 255 lacing values.
 fn overhead_q8(info: &StreamInfo, len: u64) -> u64 {
     let (frames, lacing) = (info.group_frames() as u64, 1 + len / 255);
-    (lacing << 11) + ((27 * (frames * lacing).div_ceil(255)) << 11) / frames
+    let in_page = super::ogg::writer::frames_in_page(info, len as usize) as u64;
+    let pages = frames.div_ceil(in_page).max((frames * lacing).div_ceil(255));
+    (lacing << 11) + ((27 * pages) << 11) / frames
 }
 
 enum Mode<A: Arithmetic> {
