@@ -84,8 +84,8 @@ fn callbacks(input: &[f32]) {
         controls.select(&selection).unwrap();
         assert_heap_untouched("callbacks", || {
             for block in input.chunks(960) {
-                (0..writes_per_read).for_each(|_| capture.process(block));
-                render.process(&mut output);
+                (0..writes_per_read).for_each(|_| capture.process(block, 0.0));
+                render.process(&mut output, 0.0);
             }
         });
     }

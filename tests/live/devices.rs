@@ -2,20 +2,24 @@
 //!
 //! The scripts wait for events and not for times, and ask for long buffers, so that a busy machine
 //! slows them down without failing them. A sound server that is starved loses audio all the same,
-//! so the tests that compare waveforms may try again.
+//! so the tests that compare waveforms try again if, and only if, the machine stood still meanwhile.
 
 use std::fs;
-use std::panic::catch_unwind;
 use std::process::Command;
+use std::time::Duration;
 
 use lapwing::codec::{Format, Rate, Settings};
 use lapwing::file::{Audio, SampleFormat};
 use tempfile::TempDir;
 
 use crate::signals::{music, snr_db};
+use crate::starvation::unless_starved;
 
-const LAPWING: &str = env!("CARGO_BIN_EXE_lapwing");
+pub const LAPWING: &str = env!("CARGO_BIN_EXE_lapwing");
 const RIG: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/live/virtual-audio");
+
+/// A stall this long can cost audio: the server's blocks last 50 ms.
+const PATIENCE: Duration = Duration::from_millis(40);
 
 /// Shell functions for the scripts. The loopback logs a line for each second that it has played.
 const FUNCTIONS: &str = r#"
@@ -32,13 +36,6 @@ const FUNCTIONS: &str = r#"
 /// Short enough that no note comes twice.
 fn recording(rate: u32) -> Vec<f32> {
     music(rate, 2, rate as usize * 5 / 2)
-}
-
-/// Passes if any of a few attempts does. A fault in the program fails them all.
-fn patiently(attempt: fn()) {
-    if (0..7).all(|_| catch_unwind(attempt).is_err()) {
-        attempt();
-    }
 }
 
 /// A folder with a recording in it, as `in.wav` and `in.lpw`.
@@ -112,7 +109,7 @@ fn assert_loopback_passes_the_recording(before: &str) -> Scene {
 #[test]
 #[ignore = "needs PulseAudio"]
 fn a_recording_played_into_the_microphone_comes_out_of_the_speaker() {
-    patiently(|| {
+    unless_starved(PATIENCE, || {
         let log = assert_loopback_passes_the_recording("start_loopback --bitrate 128 --cbr").log();
         assert!(log.contains("headphones") && log.contains("Mean rate 128.0 kb/s"), "{log}");
     });
@@ -121,7 +118,7 @@ fn a_recording_played_into_the_microphone_comes_out_of_the_speaker() {
 #[test]
 #[ignore = "needs PulseAudio"]
 fn devices_chosen_by_name_may_have_integer_samples() {
-    patiently(|| {
+    unless_starved(PATIENCE, || {
         let script = "start_loopback --bitrate 128 --input integer --output 'ONLY integer'";
         let log = assert_loopback_passes_the_recording(script).log();
         assert!(log.contains("Input 48000 Hz stereo i32, output 48000 Hz stereo i32"), "{log}");
@@ -131,7 +128,7 @@ fn devices_chosen_by_name_may_have_integer_samples() {
 #[test]
 #[ignore = "needs PulseAudio"]
 fn the_loopback_carries_on_after_an_overrun() {
-    patiently(|| {
+    unless_starved(PATIENCE, || {
         let script = "start_loopback --bitrate 128; kill -STOP $loopback; sleep 1.5; kill -CONT $loopback; play_on 2";
         let log = assert_loopback_passes_the_recording(script).log();
         assert!(!log.ends_with("dropouts 0.\n"), "{log}");
@@ -153,7 +150,7 @@ fn the_loopback_stops_with_one_message_when_the_server_goes_away() {
 #[test]
 #[ignore = "needs PulseAudio"]
 fn a_coded_file_plays_at_its_own_rate() {
-    patiently(|| {
+    unless_starved(PATIENCE, || {
         let scene = Scene::new(44_100);
         scene.run(r#"record; "$LAPWING" play in.lpw; record_on"#);
         let share = scene.share_heard();
@@ -164,7 +161,7 @@ fn a_coded_file_plays_at_its_own_rate() {
 #[test]
 #[ignore = "needs PulseAudio"]
 fn a_file_plays_exactly_and_to_its_end() {
-    patiently(|| {
+    unless_starved(PATIENCE, || {
         let scene = Scene::new(48_000);
         scene.run(r#"record; "$LAPWING" play in.wav; record_on"#);
         let ending = recording(48_000).rchunks(64).next().unwrap().to_vec();

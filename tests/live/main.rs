@@ -4,6 +4,9 @@
 #![cfg(all(feature = "live", target_os = "linux"))]
 #![allow(dead_code, reason = "the signals are shared with other tests")]
 
+mod card;
 mod devices;
+mod player;
 #[path = "../packets/signals.rs"]
 mod signals;
+mod starvation;

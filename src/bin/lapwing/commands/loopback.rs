@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::live::{self, EngineError, LoopbackOptions, Selection};
 
-use crate::messages::{Failure, Outcome, Status};
+use crate::messages::{Failure, Outcome, Status, is_quiet};
 use crate::options::{ArithmeticOption, CodecOptions, seconds};
 
 /// Short enough to hear oneself in, and long enough to code well.
@@ -13,7 +13,11 @@ const DEFAULT_DELAY_US: u32 = 12_500;
 
 const AFTER_HELP: &str = "\
 Here --delay is 12.5 unless it is given.
-Keys: left and right change the back end, up and down the bitrate, space the bypass; q quits.";
+Keys: left and right change the back end, up and down the bitrate, space the bypass; q quits.
+
+Examples:
+  lapwing loopback --bitrate 32 --loss 5
+  lapwing loopback --input usb --delay 5 --buffer 20";
 
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]
@@ -62,6 +66,7 @@ pub fn run(args: Args) -> Outcome {
         output: args.output,
         period: Duration::from_millis(args.buffer),
         duration: args.duration.map(Duration::from_secs_f64),
+        quiet: is_quiet(),
     };
     // Dying of a signal would leave the terminal in raw mode.
     static STOP: AtomicBool = AtomicBool::new(false);

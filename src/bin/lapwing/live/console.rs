@@ -24,9 +24,11 @@ const METER_FLOOR_DB: f32 = -60.0;
 /// Runs a loopback until its time is up, the user quits, `stop` is set or a device fails.
 pub fn run_loopback(options: &LoopbackOptions, stop: &AtomicBool) -> Result<(), Error> {
     let mut loopback = Loopback::start(options)?;
-    writeln!(io::stderr(), "Use headphones: speakers near the microphone will howl.")?;
-    writeln!(io::stderr(), "{}", loopback.description)?;
-    let mut terminal = Terminal::with_keys()?;
+    if !options.quiet {
+        writeln!(io::stderr(), "Use headphones: speakers near the microphone will howl.")?;
+        writeln!(io::stderr(), "{}", loopback.description)?;
+    }
+    let mut terminal = Terminal::new()?;
     let mut status = Status {
         selection: options.selection.clone(),
         codec_delay: loopback.controls.codec_delay(),
@@ -36,13 +38,13 @@ pub fn run_loopback(options: &LoopbackOptions, stop: &AtomicBool) -> Result<(), 
     while !stop.load(Relaxed) && options.duration.is_none_or(|limit| start.elapsed() < limit) {
         let averaged = status.update(loopback.poll()?);
         let mut lines = status.lines();
-        if averaged && !terminal.redraws() {
+        if averaged && !terminal.redraws() && !options.quiet {
             writeln!(io::stderr(), "{}", lines.join(" | "))?;
         }
         if terminal.is_interactive() {
             lines.push(status.refusal.clone().unwrap_or(KEYS.into()));
         }
-        terminal.draw(&lines)?;
+        terminal.draw(if options.quiet { &[] } else { &lines })?;
         match terminal.key(REDRAW_INTERVAL)? {
             Some(KeyCode::Char('q' | 'Q') | KeyCode::Esc) => break,
             Some(key) => status.press(key, &mut loopback),
@@ -51,6 +53,9 @@ pub fn run_loopback(options: &LoopbackOptions, stop: &AtomicBool) -> Result<(), 
     }
     drop(terminal);
     let total = loopback.poll()?;
+    if options.quiet {
+        return Ok(());
+    }
     writeln!(
         io::stderr(),
         "Played {:.1} s. Mean rate {:.1} kb/s, {} of {} packets lost, dropouts {}.",
@@ -127,9 +132,9 @@ impl Status {
             format!("in {} | out {}", meter(reading.input_peak), meter(reading.output_peak)),
             route,
             format!(
-                "delay {:.1} ms codec + {} ms buffers | CPU {:.0}% | dropouts {}",
+                "delay {:.1} ms codec + {:.0} ms buffers | CPU {:.0}% | dropouts {}",
                 self.codec_delay.as_secs_f64() * 1e3,
-                reading.buffer_delay.as_millis(),
+                reading.buffer_delay.as_secs_f64() * 1e3,
                 self.load * 100.0,
                 reading.dropouts,
             ),

@@ -154,7 +154,7 @@ impl Endpoint {
 }
 
 /// Whether the error comes from a device that exists, and so says something that helps.
-fn is_present(error: &cpal::Error) -> bool {
+pub(super) fn is_present(error: &cpal::Error) -> bool {
     use cpal::ErrorKind::{DeviceBusy, PermissionDenied};
     matches!(error.kind(), DeviceBusy | PermissionDenied)
 }

@@ -13,6 +13,7 @@ use signals::{level_db, music, snr_db, tone};
 
 const MONO: Layout = Layout { sample_rate: 48_000, channels: 1 };
 const BLOCKS_PER_SECOND: usize = 100;
+const BLOCK_SECONDS: f64 = 1.0 / BLOCKS_PER_SECOND as f64;
 
 fn selection() -> Selection {
     let mut selection = Selection::default();
@@ -31,6 +32,10 @@ struct Rig {
     controls: Controls,
     /// Interleaved samples in a block of input, and of output.
     blocks: [usize; 2],
+    /// The present time, in seconds.
+    now: f64,
+    /// How long after its callback a block of output is heard.
+    lag: f64,
 }
 
 impl Rig {
@@ -38,19 +43,24 @@ impl Rig {
         let (capture, render, controls) = engine(input, output, selection).unwrap();
         let blocks = [input, output]
             .map(|layout| layout.sample_rate as usize / BLOCKS_PER_SECOND * layout.channels);
-        Self { capture, render, controls, blocks }
+        Self { capture, render, controls, blocks, now: 0.0, lag: 0.0 }
+    }
+
+    fn push(&mut self, block: &[f32]) {
+        self.capture.process(block, self.now - BLOCK_SECONDS);
     }
 
     fn pull(&mut self) -> Vec<f32> {
         let mut block = vec![f32::NAN; self.blocks[1]];
-        self.render.process(&mut block);
+        self.render.process(&mut block, self.now + self.lag);
+        self.now += BLOCK_SECONDS;
         block
     }
 
     /// Calls the two callbacks in turn.
     fn run(&mut self, input: &[f32]) -> Vec<f32> {
         let blocks = input.chunks(self.blocks[0]).flat_map(|block| {
-            self.capture.process(block);
+            self.push(block);
             self.pull()
         });
         blocks.collect()
@@ -93,16 +103,18 @@ fn the_bypass_is_exactly_as_late_as_the_codec() {
 }
 
 #[test]
-fn the_delay_shown_is_the_delay_heard() {
-    let mut rig = Rig::new(MONO, MONO, &selection());
-    let mut input = vec![0.0; 24_000];
-    input[12_000] = 0.9;
-    let output = rig.run(&input);
-    let arrival = (0..output.len()).max_by(|&a, &b| output[a].total_cmp(&output[b])).unwrap();
-    // A block is recorded before it is handed over, and played after.
-    let heard = (arrival - 12_000 + rig.blocks[0]) as f64 / 48_000.0;
-    let shown = rig.controls.poll().buffer_delay + rig.controls.codec_delay();
-    assert!((heard - shown.as_secs_f64()).abs() < 0.001, "{heard} s against {shown:?}");
+fn the_delay_shown_is_the_delay_heard_however_the_callbacks_interleave() {
+    for lag in [0.0, 0.004, 0.009, 0.035] {
+        let mut rig = Rig { lag, ..Rig::new(MONO, MONO, &selection()) };
+        let mut input = vec![0.0; 24_000];
+        input[12_000] = 0.9;
+        let output = rig.run(&input);
+        let arrival = (0..output.len()).max_by(|&a, &b| output[a].total_cmp(&output[b])).unwrap();
+        // A block is recorded before it is handed over, and played after.
+        let heard = (arrival - 12_000 + rig.blocks[0]) as f64 / 48_000.0 + lag;
+        let shown = rig.controls.poll().buffer_delay + rig.controls.codec_delay();
+        assert!((heard - shown.as_secs_f64()).abs() < 0.001, "{heard} s against {shown:?}");
+    }
 }
 
 #[test]
@@ -171,7 +183,8 @@ fn a_stalled_device_costs_one_soft_dropout_and_little_delay() {
             if input_stalls {
                 output.extend(rig.pull());
             } else {
-                rig.capture.process(block);
+                rig.push(block);
+                rig.now += BLOCK_SECONDS;
             }
         }
         output.extend(rig.run(&input[36_000..]));
@@ -193,7 +206,7 @@ fn the_resampler_absorbs_a_clock_error_of_a_thousandth() {
         let mut output = Vec::new();
         for block in 0..60 * BLOCKS_PER_SECOND {
             let position = |block| block * input_rate as usize / BLOCKS_PER_SECOND;
-            rig.capture.process(&input[position(block)..position(block + 1)]);
+            rig.push(&input[position(block)..position(block + 1)]);
             output.extend(rig.pull());
         }
         let reading = rig.controls.poll();

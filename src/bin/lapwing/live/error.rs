@@ -1,7 +1,5 @@
 //! What can go wrong with live audio.
 
-use lapwing::file;
-
 use super::{Direction, engine};
 
 /// Why a loopback or a player could not start or go on.
@@ -37,7 +35,4 @@ pub enum Error {
     /// The signal path cannot be built.
     #[error(transparent)]
     Engine(#[from] engine::Error),
-    /// The file could not be read.
-    #[error(transparent)]
-    File(#[from] file::Error),
 }

@@ -20,6 +20,8 @@ pub struct LoopbackOptions {
     pub period: Duration,
     /// When to stop without being told.
     pub duration: Option<Duration>,
+    /// Whether to show nothing but errors.
+    pub quiet: bool,
 }
 
 /// A running loopback.
@@ -38,14 +40,18 @@ impl Loopback {
         let (mut capture, mut render, controls) =
             engine(input.layout(), output.layout(), &options.selection)?;
         // The output goes first: it asks for its whole buffer at once, which should be silence.
-        let speakers = Stream::start(&output, options.period, move |block| render.process(block))?;
+        let speakers =
+            Stream::start(&output, options.period, move |block, time| render.process(block, time))?;
         let microphone =
-            Stream::start(&input, options.period, move |block| capture.process(block))?;
-        Ok(Self {
-            controls,
-            description: format!("Input {input}, output {output}."),
-            streams: [microphone, speakers],
-        })
+            Stream::start(&input, options.period, move |block, time| capture.process(block, time))?;
+        let mut description = format!("Input {input}, output {output}.");
+        for (name, stream) in [("input", &microphone), ("output", &speakers)] {
+            if let Some(period) = stream.imposed_period() {
+                let ms = period.as_secs_f64() * 1e3;
+                description += &format!(" The {name} insists on blocks of {ms:.1} ms.");
+            }
+        }
+        Ok(Self { controls, description, streams: [microphone, speakers] })
     }
 
     /// The engine's figures with the devices' added, or why the loopback cannot go on.
@@ -53,7 +59,6 @@ impl Loopback {
         let mut reading = self.controls.poll();
         for stream in &mut self.streams {
             stream.check()?;
-            reading.buffer_delay += stream.latency();
             reading.dropouts += stream.glitches();
         }
         Ok(reading)

@@ -2,16 +2,15 @@
 //! device has failed.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
+use std::sync::mpsc::{Sender, channel};
+use std::sync::{Arc, LazyLock, OnceLock};
 use std::time::{Duration, Instant};
 
 use cpal::traits::{DeviceTrait, StreamTrait};
-use cpal::{
-    BufferSize, ErrorKind, FromSample, Sample, SampleFormat, SizedSample, SupportedBufferSize,
-};
+use cpal::{BufferSize, ErrorKind, FromSample, Sample, SampleFormat, SizedSample};
 
-use super::devices::Endpoint;
-use super::{Direction, Error};
+use super::devices::{Endpoint, is_present};
+use super::{Direction, Error, period};
 
 /// The most frames converted at once. Longer callbacks are served in parts.
 const SCRATCH_FRAMES: usize = 1 << 15;
@@ -22,6 +21,9 @@ const MAX_FAILING: Duration = Duration::from_secs(2);
 const MAX_SILENCE: Duration = Duration::from_secs(10);
 /// A longer time between checks means that this process was suspended, not the device.
 const MAX_CHECK_INTERVAL: Duration = Duration::from_millis(200);
+
+/// The zero of the clock that all streams share. cpal's own clocks may differ between devices.
+static EPOCH: LazyLock<Instant> = LazyLock::new(Instant::now);
 
 /// What a stream's callbacks tell its owner.
 #[derive(Default)]
@@ -69,6 +71,7 @@ impl Health {
 pub(super) struct Stream {
     _running: cpal::Stream,
     direction: Direction,
+    imposed_period: Option<Duration>,
     health: Arc<Health>,
     last_check: Instant,
     callbacks_seen: u64,
@@ -77,11 +80,12 @@ pub(super) struct Stream {
 
 impl Stream {
     /// Starts the device, asking for a callback every `period`. An input's callback is given the
-    /// interleaved samples, and an output's must fill them in.
+    /// interleaved samples, and an output's must fill them in. Both are told when the first frame was
+    /// recorded or will be heard, in seconds.
     pub fn start(
         endpoint: &Endpoint,
         period: Duration,
-        callback: impl FnMut(&mut [f32]) + Send + 'static,
+        callback: impl FnMut(&mut [f32], f64) + Send + 'static,
     ) -> Result<Self, Error> {
         let build = match endpoint.config.sample_format() {
             SampleFormat::I8 => build::<i8>,
@@ -97,12 +101,22 @@ impl Stream {
             _ => return Err(Error::NoFormat(endpoint.direction)),
         };
         let health = Arc::new(Health::default());
-        let running = build(endpoint, period, Box::new(callback), health.clone())
-            .and_then(|stream| stream.play().map(|()| stream))
-            .map_err(|cause| Error::Open(endpoint.direction, cause))?;
+        let rate = endpoint.config.sample_rate();
+        let wanted = (period.as_secs_f64() * f64::from(rate)).ceil() as u32;
+        let sizes = period::candidates(wanted, *endpoint.config.buffer_size());
+        LazyLock::force(&EPOCH);
+        let (running, size) = first_that_opens(&sizes, Box::new(callback), |size, callback| {
+            build(endpoint, size, callback, health.clone())
+        })
+        .and_then(|(stream, size)| stream.play().map(|()| (stream, size)))
+        .map_err(|cause| Error::Open(endpoint.direction, cause))?;
+        let imposed_period = (running.buffer_size().ok())
+            .filter(|_| size != BufferSize::Fixed(wanted))
+            .map(|frames| Duration::from_secs(frames.into()) / rate);
         Ok(Self {
             _running: running,
             direction: endpoint.direction,
+            imposed_period,
             health,
             last_check: Instant::now(),
             callbacks_seen: 0,
@@ -121,6 +135,11 @@ impl Stream {
         self.health.verdict(self.direction, self.silence)
     }
 
+    /// The length of the device's blocks, if it refused the one asked for.
+    pub fn imposed_period(&self) -> Option<Duration> {
+        self.imposed_period
+    }
+
     /// The overruns or underruns that the device has recovered from.
     pub fn glitches(&self) -> u64 {
         self.health.glitches.load(Relaxed)
@@ -132,12 +151,49 @@ impl Stream {
     }
 }
 
-type Callback = Box<dyn FnMut(&mut [f32]) + Send>;
+type Callback = Box<dyn FnMut(&mut [f32], f64) + Send>;
+
+/// A callback that goes back to its lender when it is dropped, as cpal does with one that it cannot use.
+struct Lent {
+    callback: Callback,
+    lender: Sender<Callback>,
+}
+
+impl Lent {
+    fn call(&mut self, samples: &mut [f32], time: f64) {
+        (self.callback)(samples, time);
+    }
+}
+
+impl Drop for Lent {
+    fn drop(&mut self) {
+        _ = self.lender.send(std::mem::replace(&mut self.callback, Box::new(|_, _| {})));
+    }
+}
+
+/// The stream that `open` gives with the first size that it takes, or else its first error.
+fn first_that_opens(
+    sizes: &[BufferSize],
+    callback: Callback,
+    open: impl Fn(BufferSize, Lent) -> Result<cpal::Stream, cpal::Error>,
+) -> Result<(cpal::Stream, BufferSize), cpal::Error> {
+    let (lender, returned) = channel();
+    drop(Lent { callback, lender: lender.clone() });
+    let mut first_error = None;
+    for (&size, callback) in sizes.iter().zip(returned.try_iter()) {
+        match open(size, Lent { callback, lender: lender.clone() }) {
+            Ok(stream) => return Ok((stream, size)),
+            Err(error) if is_present(&error) => return Err(error),
+            Err(error) => _ = first_error.get_or_insert(error),
+        }
+    }
+    Err(first_error.unwrap_or(ErrorKind::UnsupportedConfig.into()))
+}
 
 fn build<T>(
     endpoint: &Endpoint,
-    period: Duration,
-    mut callback: Callback,
+    buffer_size: BufferSize,
+    mut callback: Lent,
     health: Arc<Health>,
 ) -> Result<cpal::Stream, cpal::Error>
 where
@@ -145,13 +201,7 @@ where
     f32: FromSample<T>,
 {
     let mut config = endpoint.config.config();
-    // A device's default buffer can be seconds long. This is only a request, so nothing depends on it.
-    let mut frames = (period.as_secs_f64() * f64::from(config.sample_rate)).ceil() as u32;
-    if let SupportedBufferSize::Range { min, max } = *endpoint.config.buffer_size() {
-        frames = frames.min(max).max(min);
-    }
-    config.buffer_size = BufferSize::Fixed(frames);
-
+    config.buffer_size = buffer_size;
     let layout = endpoint.layout();
     let mut scratch = vec![0.0; SCRATCH_FRAMES * layout.channels];
     let on_error = {
@@ -162,25 +212,28 @@ where
         Direction::Input => {
             let on_audio = move |samples: &[T], info: &cpal::InputCallbackInfo| {
                 let age = info.timestamp().callback.duration_since(info.timestamp().capture);
-                health.note_audio(age.saturating_sub(layout.duration_of(samples.len())));
+                health.note_audio(age);
+                let mut time = EPOCH.elapsed().as_secs_f64() - age.as_secs_f64();
                 for part in samples.chunks(scratch.len()) {
                     let scratch = &mut scratch[..part.len()];
                     for (float, sample) in scratch.iter_mut().zip(part) {
                         *float = f32::from_sample(*sample);
                     }
-                    callback(scratch);
+                    callback.call(scratch, time);
+                    time += layout.duration_of(part.len()).as_secs_f64();
                 }
             };
             endpoint.device.build_input_stream(config, on_audio, on_error, None)
         }
         Direction::Output => {
             let on_audio = move |samples: &mut [T], info: &cpal::OutputCallbackInfo| {
-                health.note_audio(
-                    info.timestamp().playback.duration_since(info.timestamp().callback),
-                );
+                let wait = info.timestamp().playback.duration_since(info.timestamp().callback);
+                health.note_audio(wait);
+                let mut time = (EPOCH.elapsed() + wait).as_secs_f64();
                 for part in samples.chunks_mut(scratch.len()) {
                     let scratch = &mut scratch[..part.len()];
-                    callback(scratch);
+                    callback.call(scratch, time);
+                    time += layout.duration_of(part.len()).as_secs_f64();
                     for (sample, float) in part.iter_mut().zip(scratch) {
                         *sample = to_device(*float);
                     }

@@ -6,32 +6,39 @@ use std::time::Duration;
 use crossterm::cursor::MoveUp;
 use crossterm::event::{self, Event, KeyCode, KeyEventKind, KeyModifiers};
 use crossterm::queue;
-use crossterm::terminal::{self, Clear, ClearType};
+use crossterm::terminal::{self, Clear, ClearType, DisableLineWrap, EnableLineWrap};
 
 /// Standard error and the keyboard, where they are a terminal. Dropping it puts them back.
-pub(super) struct Terminal {
+pub struct Terminal {
     redraws: bool,
     reads_keys: bool,
+    shown: Vec<String>,
 }
 
 impl Terminal {
-    /// Shows status lines and leaves the keyboard alone.
-    pub fn new() -> Self {
-        Self { redraws: io::stderr().is_terminal(), reads_keys: false }
+    /// Takes over the keyboard, if someone is at it.
+    pub fn new() -> io::Result<Self> {
+        let redraws = io::stderr().is_terminal();
+        let reads_keys = redraws && io::stdin().is_terminal();
+        if reads_keys {
+            terminal::enable_raw_mode()?;
+        }
+        Ok(Self { redraws, reads_keys, shown: Vec::new() })
     }
 
-    /// Takes over the keyboard too, if someone is at it.
-    pub fn with_keys() -> io::Result<Self> {
-        let mut this = Self::new();
-        if this.is_interactive() {
-            terminal::enable_raw_mode()?;
-            this.reads_keys = true;
+    /// Clears the status lines, and lets `print` use the terminal in its usual mode.
+    pub fn aside<T>(&mut self, print: impl FnOnce() -> T) -> io::Result<T> {
+        self.draw(&[])?;
+        if !self.reads_keys {
+            return Ok(print());
         }
-        Ok(this)
+        terminal::disable_raw_mode()?;
+        let printed = print();
+        terminal::enable_raw_mode().map(|()| printed)
     }
 
     pub fn is_interactive(&self) -> bool {
-        self.redraws && io::stdin().is_terminal()
+        self.reads_keys
     }
 
     pub fn redraws(&self) -> bool {
@@ -40,19 +47,21 @@ impl Terminal {
 
     /// Replaces the status lines, and leaves the cursor at their start.
     pub fn draw(&mut self, lines: &[String]) -> io::Result<()> {
-        if !self.redraws {
+        if !self.redraws || self.shown == lines {
             return Ok(());
         }
-        // A line that wrapped would throw the count of lines out.
+        self.shown = lines.to_vec();
+        // A line that wrapped would throw the count of lines out. Some characters take two columns.
         let columns = terminal::size().ok().map(|size| size.0).filter(|&columns| columns > 0);
         let width = usize::from(columns.unwrap_or(80)) - 1;
         let mut screen = Vec::new();
+        queue!(screen, DisableLineWrap)?;
         for line in lines {
             write!(screen, "\r{line:.width$}")?;
             queue!(screen, Clear(ClearType::UntilNewLine))?;
             write!(screen, "\r\n")?;
         }
-        queue!(screen, Clear(ClearType::FromCursorDown))?;
+        queue!(screen, Clear(ClearType::FromCursorDown), EnableLineWrap)?;
         if !lines.is_empty() {
             queue!(screen, MoveUp(lines.len() as u16))?;
         }

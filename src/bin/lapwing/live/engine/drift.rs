@@ -4,7 +4,7 @@
 //! need, and a margin. After a dropout it starts again from that level, with a wider margin.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
@@ -30,12 +30,13 @@ const FADE: f32 = 0.003;
 pub(super) fn buffer(layout: Layout) -> (Writer, Reader) {
     let (producer, consumer) =
         RingBuffer::new(CAPACITY * layout.sample_rate as usize * layout.channels);
-    let largest_write = Arc::new(AtomicUsize::new(0));
-    let writer = Writer { ring: producer, largest_write: largest_write.clone() };
+    let shared = Arc::new(Shared::default());
+    let writer = Writer { ring: producer, layout, written: 0, shared: shared.clone() };
     let reader = Reader {
         ring: consumer,
         layout,
-        largest_write,
+        shared,
+        taken: 0,
         longest_read: 0.0,
         margin: MIN_MARGIN,
         level: 0.0,
@@ -47,21 +48,36 @@ pub(super) fn buffer(layout: Layout) -> (Writer, Reader) {
     (writer, reader)
 }
 
+/// What the writer tells the reader.
+#[derive(Default)]
+struct Shared {
+    largest_write: AtomicUsize,
+    /// The bits of the time at which the very first sample was recorded, counting back from the
+    /// latest block. With it, a sample's number gives its age.
+    origin: AtomicU64,
+}
+
 /// The input callback's end.
 pub(super) struct Writer {
     ring: Producer<f32>,
-    largest_write: Arc<AtomicUsize>,
+    layout: Layout,
+    written: u64,
+    shared: Arc<Shared>,
 }
 
 impl Writer {
-    /// Adds a callback's block of `len` samples, which `fill` writes in two parts of whole frames.
+    /// Adds a callback's block of `len` samples, recorded from `time` on, which `fill` writes in two
+    /// parts of whole frames.
     /// With no room the block is dropped: the reader is so far behind that it will skip anyway.
-    pub fn write(&mut self, len: usize, fill: impl FnOnce(&mut [f32], &mut [f32])) {
-        self.largest_write.fetch_max(len, Relaxed);
+    pub fn write(&mut self, len: usize, time: f64, fill: impl FnOnce(&mut [f32], &mut [f32])) {
+        self.shared.largest_write.fetch_max(len, Relaxed);
         if let Ok(mut chunk) = self.ring.write_chunk(len) {
             let (first, second) = chunk.as_mut_slices();
             fill(first, second);
             chunk.commit_all();
+            let origin = time - seconds_of(self.written, self.layout);
+            self.shared.origin.store(origin.to_bits(), Relaxed);
+            self.written += len as u64;
         }
     }
 }
@@ -70,7 +86,8 @@ impl Writer {
 pub(super) struct Reader {
     ring: Consumer<f32>,
     layout: Layout,
-    largest_write: Arc<AtomicUsize>,
+    shared: Arc<Shared>,
+    taken: u64,
     longest_read: f64,
     margin: f64,
     level: f64,
@@ -87,7 +104,8 @@ impl Reader {
         self.longest_read = self.longest_read.max(duration);
         self.margin = (self.margin - MARGIN_DECAY * duration).max(MIN_MARGIN);
         let seconds = |samples| self.layout.duration_of(samples).as_secs_f64();
-        let target = seconds(self.largest_write.load(Relaxed)) + self.longest_read + self.margin;
+        let target =
+            seconds(self.shared.largest_write.load(Relaxed)) + self.longest_read + self.margin;
         let level = seconds(self.ring.slots());
 
         if self.flowing && level > 2.0 * target + MIN_MARGIN {
@@ -99,6 +117,7 @@ impl Reader {
         } else if level >= target {
             let excess = ((level - target) * f64::from(self.layout.sample_rate)) as usize;
             if let Ok(stale) = self.ring.read_chunk(excess * self.layout.channels) {
+                self.taken += stale.len() as u64;
                 stale.commit_all();
             }
             (self.flowing, self.gain, self.level) = (true, 0.0, target);
@@ -110,8 +129,11 @@ impl Reader {
 
     /// Fills `samples` with the next audio, or with a fade to silence if there is too little.
     pub fn read(&mut self, samples: &mut [f32]) {
-        if self.flowing && self.ring.pop_entire_slice(samples).is_err() {
-            self.drop_out();
+        if self.flowing {
+            match self.ring.pop_entire_slice(samples) {
+                Ok(()) => self.taken += samples.len() as u64,
+                Err(_) => self.drop_out(),
+            }
         }
         let step = 1.0 / (FADE * self.layout.sample_rate as f32);
         for frame in samples.chunks_exact_mut(self.layout.channels) {
@@ -140,15 +162,20 @@ impl Reader {
         self.margin = (self.margin + MARGIN_STEP).min(MAX_MARGIN);
     }
 
-    /// The mean time that audio waits here, in seconds.
-    pub fn delay(&self) -> f64 {
-        self.level
+    /// When the next sample to be read was recorded, unless the buffer is refilling.
+    pub fn recorded_at(&self) -> Option<f64> {
+        let origin = f64::from_bits(self.shared.origin.load(Relaxed));
+        self.flowing.then(|| origin + seconds_of(self.taken, self.layout))
     }
 
     /// How often the buffer has run dry or had to skip.
     pub fn dropouts(&self) -> u64 {
         self.dropouts
     }
+}
+
+fn seconds_of(samples: u64, layout: Layout) -> f64 {
+    samples as f64 / layout.channels as f64 / f64::from(layout.sample_rate)
 }
 
 #[cfg(test)]
@@ -170,7 +197,7 @@ mod tests {
         for reads in 0..(3600.0 / read_period) as u32 {
             let now = f64::from(reads) * read_period + jitter(!reads);
             while f64::from(writes) * write_period + jitter(writes) < now {
-                writer.write(write_frames, |_, _| {});
+                writer.write(write_frames, now, |_, _| {});
                 writes += 1;
             }
             owed += reader.steer(read_period) * read_frames as f64;

@@ -28,6 +28,9 @@ pub use resampler::Resampler;
 use route::{Bypass, Coded, Route};
 use switch::{Remote, Switch, switch};
 
+/// The delay shown is a mean over about this many seconds, since drivers' reports jitter.
+const DELAY_SMOOTHING: f64 = 0.5;
+
 /// Why a signal path cannot be built.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -111,6 +114,7 @@ pub fn engine(
         mixer: Mixer::new(coded.channels, output.channels),
         chunk: vec![0.0; resampler.chunk_frames() * output.channels],
         chunk_left: 0,
+        delay: None,
         resampler,
         output,
         meters: meters.clone(),
@@ -126,10 +130,11 @@ pub struct Capture {
 }
 
 impl Capture {
-    /// Takes a block from the microphone.
-    pub fn process(&mut self, samples: &[f32]) {
+    /// Takes a block from the microphone, recorded from `time` on. Times are in seconds, on any
+    /// clock that the output shares.
+    pub fn process(&mut self, samples: &[f32], time: f64) {
         let (channels, kept) = (self.input.channels, self.input.at_most_stereo().channels);
-        self.writer.write(samples.len() / channels * kept, |first, second| {
+        self.writer.write(samples.len() / channels * kept, time, |first, second| {
             self.mixer.mix(samples, first);
             self.mixer.mix(&samples[first.len() / kept * channels..], second);
         });
@@ -146,13 +151,15 @@ pub struct Render {
     /// The last chunk of output, of which the last `chunk_left` samples are still to be played.
     chunk: Vec<f32>,
     chunk_left: usize,
+    /// From the microphone to the speakers, without the codec's part, in seconds.
+    delay: Option<f64>,
     output: Layout,
     meters: Arc<Meters>,
 }
 
 impl Render {
-    /// Fills a block for the speakers.
-    pub fn process(&mut self, samples: &mut [f32]) {
+    /// Fills a block for the speakers, which will be heard from `time` on.
+    pub fn process(&mut self, samples: &mut [f32], time: f64) {
         let start = Instant::now();
         let duration = self.output.duration_of(samples.len());
         self.resampler.set_speed(self.reader.steer(duration.as_secs_f64()));
@@ -163,12 +170,25 @@ impl Render {
             *sample = self.chunk[self.chunk.len() - self.chunk_left];
             self.chunk_left -= 1;
         }
-        let buffered = Duration::from_secs_f64(self.reader.delay()) + self.resampler.delay();
+        self.measure_delay(time, duration);
         self.meters.output_peak.note(samples);
-        self.meters.buffered_ns.set(buffered.as_nanos() as u64);
         self.meters.dropouts.set(self.reader.dropouts());
         self.meters.played_ns.add(duration.as_nanos() as u64);
         self.meters.busy_ns.add(start.elapsed().as_nanos() as u64);
+    }
+
+    /// Follows one sample, the next to be read, from its recording to its playing. The buffer's level
+    /// alone would miss the time since the input's last block, which can be a whole period.
+    fn measure_delay(&mut self, time: f64, block: Duration) {
+        let ahead = block + self.output.duration_of(self.chunk_left) + self.resampler.delay();
+        self.delay = self.reader.recorded_at().map(|recorded_at| {
+            let latest = time + ahead.as_secs_f64() - recorded_at;
+            let mean = self.delay.unwrap_or(latest);
+            mean + (latest - mean) * (block.as_secs_f64() / DELAY_SMOOTHING).min(1.0)
+        });
+        if let Some(delay) = self.delay {
+            self.meters.buffered_ns.set((delay * 1e9) as u64);
+        }
     }
 
     fn make_chunk(&mut self) {
