@@ -3,7 +3,7 @@
 use std::io::{self, Read, Seek, SeekFrom};
 
 /// The least that is asked of the input in one call.
-const MIN_READ: usize = 16 << 10;
+const MIN_READ: usize = 64 << 10;
 
 /// Parsers look at bytes with [`peek`](Self::peek), in place, and then [`consume`](Self::consume)
 /// as many as they have understood.
@@ -45,6 +45,12 @@ impl<R: Read> Lookahead<R> {
             }
         }
         Ok(&self.buffer[self.start..self.end.min(self.start + count)])
+    }
+
+    /// What can be looked at without waiting for the input.
+    #[inline]
+    pub fn buffered(&self) -> &[u8] {
+        &self.buffer[self.start..self.end]
     }
 
     /// Moves past `count` bytes that have been peeked at.

@@ -30,8 +30,6 @@ mod gaps;
 mod groups;
 mod index;
 mod jobs;
-#[cfg_attr(not(feature = "std"), allow(dead_code))]
-mod lookahead;
 mod ogg;
 mod runs;
 mod stream_decoder;
@@ -44,6 +42,8 @@ mod warning;
 mod audio;
 #[cfg(feature = "std")]
 mod input;
+#[cfg(feature = "std")]
+mod lookahead;
 #[cfg(feature = "std")]
 mod output;
 #[cfg(feature = "std")]
@@ -69,6 +69,6 @@ pub use {
     audio::Audio,
     input::{Reader, Source},
     output::OutputFile,
-    pcm::SampleFormat,
+    pcm::{Encoding, SampleFormat},
     wav_writer::WavWriter,
 };

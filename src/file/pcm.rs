@@ -2,7 +2,7 @@
 
 use crate::dsp::{Pcm, vectorized};
 
-/// The sample format of a WAV file that is written. Integer formats round and saturate.
+/// The sample format of a file that is written. Integer formats round and saturate.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum SampleFormat {
@@ -25,8 +25,9 @@ impl SampleFormat {
         }
     }
 
-    /// Stores `samples` in `bytes`, little-endian.
-    pub(super) fn pack(self, samples: &[f32], bytes: &mut [u8]) {
+    /// Replaces the contents of `bytes` with `samples`, little-endian: raw PCM.
+    pub fn pack(self, samples: &[f32], bytes: &mut Vec<u8>) {
+        bytes.resize(samples.len() * self.width(), 0);
         match self {
             Self::S16 => pack(samples, bytes, |x| to_pcm::<i16>(x).to_le_bytes()),
             Self::S24 => pack(samples, bytes, |x| {
@@ -59,30 +60,40 @@ fn pack<const N: usize>(samples: &[f32], bytes: &mut [u8], convert: impl Fn(f32)
 
 /// How a file that is read stores a sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Encoding {
+#[non_exhaustive]
+pub enum Encoding {
+    /// Unsigned 8-bit integers.
     U8,
+    /// Signed 8-bit integers.
     S8,
+    /// Signed 16-bit integers.
     S16,
+    /// Signed 24-bit integers, in three bytes.
     S24,
+    /// Signed 32-bit integers.
     S32,
     /// 24 bits in the low bytes of 32, as ALSA records them.
     S24In32,
+    /// 32-bit floating point.
     F32,
+    /// 64-bit floating point.
     F64,
+    /// ITU-T G.711 A-law.
     ALaw,
+    /// ITU-T G.711 µ-law.
     MuLaw,
 }
 
 impl Encoding {
     /// Signed integers of `width` bytes.
-    pub fn signed(width: usize) -> Option<Self> {
+    pub(super) fn signed(width: usize) -> Option<Self> {
         [Self::S8, Self::S16, Self::S24, Self::S32]
             .into_iter()
             .find(|encoding| encoding.width() == width)
     }
 
     /// Bytes a sample.
-    pub fn width(self) -> usize {
+    pub(super) fn width(self) -> usize {
         match self {
             Self::U8 | Self::S8 | Self::ALaw | Self::MuLaw => 1,
             Self::S16 => 2,
@@ -93,7 +104,7 @@ impl Encoding {
     }
 
     /// Converts `bytes` to `samples`. Returns how many were NaN or infinite, and are now zero.
-    pub fn unpack(self, bytes: &[u8], big_endian: bool, samples: &mut [f32]) -> usize {
+    pub(super) fn unpack(self, bytes: &[u8], big_endian: bool, samples: &mut [f32]) -> usize {
         let block = Block { bytes, big_endian, samples: &mut *samples };
         // Every integer is moved to the top of 32 bits, so one scale serves all.
         let scale = |bytes| i32::from_le_bytes(bytes) as f32 * (1.0 / (1u64 << 31) as f32);
@@ -185,7 +196,7 @@ mod tests {
     use super::*;
 
     fn packed(format: SampleFormat, samples: &[f32]) -> Vec<u8> {
-        let mut bytes = vec![0; samples.len() * format.width()];
+        let mut bytes = Vec::new();
         format.pack(samples, &mut bytes);
         bytes
     }

@@ -1,12 +1,14 @@
 //! Writing WAV to files and pipes.
 //!
-//! hound lays out the `fmt ` chunk. The rest is what it lacks: the channel mask, tags, pipes,
-//! RF64 past 4 GiB, the pad byte, and conversion of whole blocks.
+//! The program lets hound write the ordinary file. This is for what hound lacks: the channel mask,
+//! tags, cue and loop points, pipes, RF64 past 4 GiB, and the pad byte.
 
+use std::fmt;
 use std::io::{self, Seek, SeekFrom, Write};
 
 use super::encoder::length_of;
-use super::tags::{id3, riff_info};
+use super::tags::riff_info::{self, chunk};
+use super::tags::{id3, markers};
 use super::{Error, SampleFormat, Tags};
 use crate::codec::Format;
 
@@ -19,7 +21,7 @@ const DS64_LEN: usize = 28;
 /// What a 32-bit size holds when the true size is unknown, or is in `ds64`.
 const NO_SIZE: u32 = u32::MAX;
 
-/// Writes a WAV file with its channel mask and text tags, as RF64 if it passes 4 GiB.
+/// Writes a WAV file with its channel mask, text tags, and cue and loop points, as RF64 if it passes 4 GiB.
 ///
 /// The file is complete only after [`finish`](Self::finish).
 pub struct WavWriter<W> {
@@ -31,6 +33,15 @@ pub struct WavWriter<W> {
     /// Present if the header can be corrected afterwards.
     seek: Option<fn(&mut W, SeekFrom) -> io::Result<u64>>,
     bytes: Vec<u8>,
+}
+
+impl<W> fmt::Debug for WavWriter<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Header { format, samples, .. } = &self.header;
+        let mut fields = f.debug_struct("WavWriter");
+        fields.field("format", format).field("samples", samples).field("length", &self.length);
+        fields.finish_non_exhaustive()
+    }
 }
 
 impl<W: Write> WavWriter<W> {
@@ -62,10 +73,8 @@ impl<W: Write> WavWriter<W> {
         self.length += length_of(samples, self.header.format)?;
         let format = self.header.samples;
         for block in samples.chunks(BLOCK_SAMPLES) {
-            let size = block.len() * format.width();
-            self.bytes.resize(self.bytes.len().max(size), 0);
-            format.pack(block, &mut self.bytes[..size]);
-            self.output.write_all(&self.bytes[..size])?;
+            format.pack(block, &mut self.bytes);
+            self.output.write_all(&self.bytes)?;
         }
         Ok(())
     }
@@ -130,13 +139,15 @@ struct Header {
 impl Header {
     fn new(format: Format, samples: SampleFormat, tags: &Tags) -> Self {
         let mut chunks = chunk(b"fmt ", &format_chunk(format, samples));
-        let (info, info_holds_all) = riff_info::write(tags);
+        let (marker_chunks, tags) = markers::write(tags, format.sample_rate());
+        let (info, info_holds_all) = riff_info::write(&tags);
         if let Some(info) = info {
             chunks.extend(chunk(b"LIST", &info));
         }
         if !info_holds_all {
-            chunks.extend(chunk(b"id3 ", &id3::write(tags)));
+            chunks.extend(chunk(b"id3 ", &id3::write(&tags)));
         }
+        chunks.extend(marker_chunks);
         Self { format, samples, chunks, has_room_for_ds64: false }
     }
 
@@ -178,38 +189,30 @@ impl Header {
     }
 }
 
-/// A chunk whose body has an even length.
-fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
-    [&id[..], &(body.len() as u32).to_le_bytes(), body].concat()
-}
-
 /// The body of the `fmt ` chunk: plain for 16-bit mono and stereo, and otherwise extensible.
 fn format_chunk(format: Format, samples: SampleFormat) -> Vec<u8> {
-    const PLAIN_LEN: usize = 16;
-    const MASK: std::ops::Range<usize> = 20..24;
-    let from_hound = |channels: usize| {
-        let header = hound::WavSpec {
-            channels: channels as u16,
-            sample_rate: format.sample_rate(),
-            bits_per_sample: 8 * samples.width() as u16,
-            sample_format: match samples {
-                SampleFormat::F32 => hound::SampleFormat::Float,
-                _ => hound::SampleFormat::Int,
-            },
-        }
-        .into_header_for_infinite_file();
-        // Without the RIFF and `fmt ` headers before it and the `data` header after it.
-        header[20..header.len() - 8].to_vec()
-    };
-    let mut body = from_hound(format.channels());
-    if body.len() == PLAIN_LEN {
-        if Format::new(format.sample_rate(), format.channels()).is_ok_and(|usual| usual == format) {
-            return body;
-        }
-        // An unusual mask needs the extension, which hound adds only from three channels up.
-        body = [&[0xFE, 0xFF], &body[2..], &from_hound(3)[PLAIN_LEN..]].concat();
+    const EXTENSIBLE: u16 = 0xFFFE;
+    const GUID_END: &[u8] = b"\0\0\0\0\x10\0\x80\0\0\xAA\0\x38\x9B\x71";
+    let (channels, rate) = (format.channels() as u16, format.sample_rate());
+    let (stride, bits) = (channels * samples.width() as u16, 8 * samples.width() as u16);
+    let kind: u16 = if samples == SampleFormat::F32 { 3 } else { 1 };
+    let is_plain = bits == 16 && matches!((channels, format.channel_mask()), (1, 0x4) | (2, 0x3));
+
+    let mut body =
+        [if is_plain { kind } else { EXTENSIBLE }, channels].map(u16::to_le_bytes).concat();
+    body.extend([rate, rate * u32::from(stride)].map(u32::to_le_bytes).concat());
+    body.extend([stride, bits].map(u16::to_le_bytes).concat());
+    if !is_plain {
+        let extension = [
+            &bits.to_le_bytes()[..],
+            &format.channel_mask().to_le_bytes(),
+            &kind.to_le_bytes(),
+            GUID_END,
+        ]
+        .concat();
+        body.extend((extension.len() as u16).to_le_bytes());
+        body.extend(extension);
     }
-    body[MASK].copy_from_slice(&format.channel_mask().to_le_bytes());
     body
 }
 

@@ -140,6 +140,8 @@ fn wrong_usage_is_status_2() {
         ("encode a.wav --tag title", "KEY=VALUE"),
         ("encode a.wav --tag é=1", "ASCII"),
         ("encode a.wav -", "only input"),
+        ("encode a.wav out.lpw", "use -o out.lpw"),
+        ("decode a.lpw a.wav", "use -o a.wav"),
         ("encode . -o -", "folder"),
         ("decode a.lpw --start -1", "seconds"),
     ];
@@ -155,6 +157,78 @@ fn completions_and_the_manual_page_know_the_options() {
     for command in ["completions bash", "completions zsh", "completions fish", "man"] {
         let text = folder.run(command).exits(0).text();
         ["bitrate", "duration", "cwrs"].iter().for_each(|word| assert_mentions(&text, word));
+    }
+}
+
+#[test]
+fn the_help_has_examples_and_explains_each_back_end() {
+    let folder = Folder::with(&[]);
+    for command in ["", "encode ", "decode ", "info ", "tags ", "completions ", "man "] {
+        assert_mentions(folder.run(&format!("{command}-h")).exits(0).text(), "Examples:");
+    }
+    let help = folder.run("encode --help").text();
+    for name in lapwing::BackEnd::all().iter().flat_map(|pair| [pair.quantizer(), pair.entropy()]) {
+        let line = help.split(&format!("- {name}:")).nth(1).and_then(|rest| rest.lines().next());
+        assert!(line.is_some_and(|line| line.trim().len() > 20), "{name}");
+    }
+}
+
+#[test]
+fn short_flags_equal_the_long_ones_and_quiet_keeps_only_warnings() {
+    let folder = Folder::with(&[("a.wav", &wav(9000)), ("cut.wav", &wav(9000)[..999])]);
+    for (short, long) in [("-b 32", "--bitrate 32"), ("-q 3", "--quality 3")] {
+        assert_eq!(folder.run(&format!("encode a.wav -f {short} --quiet")).exits(0).messages, "");
+        assert!(folder.read("a.lpw") == folder.run(&format!("encode a.wav -o - {long}")).output);
+    }
+    assert_eq!(
+        folder.run("--quiet encode .").exits(3).says("truncated").messages.lines().count(),
+        1
+    );
+}
+
+#[test]
+fn the_best_effort_gives_a_whole_file_at_its_rate_on_any_number_of_threads() {
+    let folder = Folder::with(&[("a.wav", &wav(50_000))]);
+    folder.run("encode a.wav --effort best -b 48 --threads 2").exits(0);
+    let stream = folder.read("a.lpw");
+    assert!(stream == folder.run("encode a.wav -o - --effort best -b 48 --threads 1").output);
+    assert!((stream.len() as f32 / (6000.0 * 3.125) - 1.0).abs() < 0.05);
+    assert!(snr(audio(RATE, 2, 50_000).samples(), &read_file(&stream).unwrap().samples) > 20.0);
+}
+
+#[test]
+fn info_takes_many_files_and_goes_on_after_a_bad_one() {
+    let folder = Folder::with(&[("a.lpw", &SAMPLE.stream), ("b.lpw", &SAMPLE.stream)]);
+    let text = folder.run("info a.lpw gone.lpw b.lpw").exits(1).says("gone.lpw").text();
+    assert_eq!(text.matches("File   ").count(), 2);
+    let json = folder.run("info a.lpw b.lpw --json").exits(0).output;
+    assert_eq!(serde_json::from_slice::<serde_json::Value>(&json).unwrap()[1]["file"], "b.lpw");
+}
+
+#[test]
+fn joined_streams_are_decoded_in_turn_unless_the_format_changes() {
+    let stereo = audio(RATE, 2, 900).encode(&Default::default()).unwrap();
+    let same = [&SAMPLE.stream[..], &LOW_DELAY_SAMPLE.stream].concat();
+    let folder = Folder::with(&[
+        ("same.lpw", &same),
+        ("other.lpw", &[&SAMPLE.stream[..], &stereo].concat()),
+    ]);
+    let expected = [&SAMPLE.decoded[..], &LOW_DELAY_SAMPLE.decoded].concat();
+    for input in ["same.lpw", "-"] {
+        assert_reads(
+            input,
+            &folder.pipe(&same, &format!("decode {input} -o - --format f32")).exits(0).output,
+            &expected,
+        );
+    }
+    let text = folder.run("info same.lpw").exits(0).text();
+    assert_mentions(&text, &format!("({} samples)", expected.len()));
+    assert_mentions(&text, "Part 2");
+    for command in ["decode", "info"] {
+        folder
+            .run(&format!("{command} other.lpw"))
+            .exits(3)
+            .says("2 channel(s) at 16000 Hz follows");
     }
 }
 

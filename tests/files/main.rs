@@ -6,14 +6,20 @@
 
 mod aiff_and_flac;
 mod chains;
+mod channels;
 mod command_line;
 mod container;
+mod conversions;
 mod damage;
 mod fed;
+mod flac_input;
+mod id3;
 mod limits;
 mod many_files;
+mod markers;
 mod mutations;
 mod other_programs;
+mod pipes;
 #[cfg(unix)]
 mod safe_outputs;
 mod seeking;

@@ -97,3 +97,22 @@ fn names_that_are_not_utf8_are_kept_and_link_loops_end() {
     folder.run("encode music -o coded").exits(0).says("1 written");
     assert!(folder.path(name(b"coded/caf\xE9.lpw")).exists());
 }
+
+#[test]
+fn times_are_kept_and_only_outputs_older_than_their_input_are_redone() {
+    use std::time::{Duration, SystemTime};
+    let folder = archive();
+    let time = |name| folder.path(name).metadata().unwrap().modified().unwrap();
+    let age = |name, days: u64| {
+        let file = std::fs::File::options().write(true).open(folder.path(name)).unwrap();
+        file.set_modified(SystemTime::now() - Duration::from_secs(86_400 * days)).unwrap();
+    };
+    age("music/a.wav", 9);
+    folder.run("encode music -o coded --keep-mtime").exits(0);
+    assert_eq!(time("coded/a.lpw"), time("music/a.wav"));
+    folder.run("tags coded/a.lpw --tag A=1 --keep-mtime").exits(0);
+    folder.run("encode music -o coded --update").exits(0).says("0 written, 3 up to date");
+    age("music/a.wav", 8);
+    folder.run("encode music -o coded -u").exits(0).says("1 written, 2 up to date");
+    folder.run("encode music/a.wav -o coded/a.lpw -u").exits(0).says("up to date");
+}

@@ -98,3 +98,37 @@ fn ffprobe_reads_the_id3_chunk_that_holds_what_info_cannot() {
     let facts = folder.run_program("ffprobe", "-show_format b.wav", &[]).exits(0).text();
     assert_mentions(facts, "TAG:MOOD=calm\nTAG:album_artist=Été\n");
 }
+
+#[test]
+#[ignore = "needs ffmpeg, sox and flac"]
+fn unusual_flac_from_real_encoders_is_read_as_flac_reads_it() {
+    let folder = Folder::with(&[]);
+    folder
+        .run_program("sox", "-n -r 44100 -b 32 a.wav synth 1 sine 440 sine 441 gain -1", &[])
+        .exits(0);
+    let expected = read_file(&folder.read("a.wav")).unwrap().samples;
+    for options in ["-5", "-0 -b 16", "--lax -l 32 -b 65535 -r 15"] {
+        let file = folder.run_program("flac", &format!("{options} -c a.wav"), &[]).exits(0).output;
+        assert_reads(options, &file, &expected);
+    }
+    ffmpeg(&folder, "-i a.wav -compression_level 12 -frame_size 256 b.flac", &[]);
+    ffmpeg(&folder, "-ss 0.5 -i b.flac -t 0.2 -c copy cut.flac", &[]);
+    for name in ["b.flac", "cut.flac"] {
+        let found = read_file(&folder.read(name)).unwrap();
+        assert!(
+            found.samples == floats(&ffmpeg(&folder, &format!("-i {name} -f f32le -"), &[])),
+            "{name}"
+        );
+        assert!(!found.warnings.iter().any(|warning| warning.is_damage()), "{name}");
+    }
+}
+
+#[test]
+#[ignore = "needs flac"]
+fn flac_verifies_the_flac_that_is_written() {
+    let folder = Folder::with(&[("a.lpw", &SAMPLE.stream)]);
+    for format in ["s16", "s24"] {
+        folder.run(&format!("decode a.lpw -f -o a.flac --format {format}")).exits(0);
+        folder.run_program("flac", "-t -w a.flac", &[]).exits(0);
+    }
+}

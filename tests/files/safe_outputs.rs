@@ -1,8 +1,7 @@
 //! Nothing is overwritten by accident, and nothing half-written is left.
 
-use std::io::{Read, Write};
+use std::io::Read;
 use std::os::unix::fs::{PermissionsExt, symlink};
-use std::time::Duration;
 
 use crate::support::program::{Folder, LAPWING, wait};
 use crate::support::riff::wav;
@@ -49,21 +48,15 @@ fn outputs_have_the_permissions_of_any_new_file() {
 }
 
 #[test]
-fn a_signal_leaves_nothing_under_the_outputs_name() {
+fn a_signal_leaves_nothing_under_the_outputs_name_if_the_input_is_a_file() {
     for (signal, files_left) in [("INT", 0), ("TERM", 0), ("KILL", 1)] {
         let folder = Folder::with(&[]);
-        let mut child = folder.start(LAPWING, "encode - -o a.lpw");
-        let mut input = child.stdin.take().unwrap();
-        input.write_all(&wav(9000)[..9000]).unwrap();
-        while folder.list("").is_empty() {
-            assert!(child.try_wait().unwrap().is_none());
-            std::thread::sleep(Duration::from_millis(5));
-        }
-        folder.write("signal", format!("rm signal; kill -{signal} {}", child.id()).as_bytes());
-        folder.run_program("sh", "signal", &[]).exits(0);
-        assert_eq!(wait(child).status, None, "it must die by the signal");
+        // Hours of silence that take no room, so that the signal comes long before the end.
+        std::fs::File::create(folder.path("a.raw")).unwrap().set_len(1 << 32).unwrap();
+        let ran = folder.interrupt("encode a.raw --raw-rate 8000 --raw-channels 1", &[], signal);
+        assert_eq!(ran.status, None, "it must die by the signal");
         assert!(!folder.path("a.lpw").exists());
-        assert_eq!(folder.list("").len(), files_left, "{signal}");
+        assert_eq!(folder.list("").len(), 1 + files_left, "{signal}");
     }
 }
 

@@ -7,7 +7,7 @@ use crate::support::program::Folder;
 use crate::support::riff::*;
 use crate::support::*;
 
-fn lines(tags: &Tags) -> Vec<String> {
+pub fn lines(tags: &Tags) -> Vec<String> {
     tags.text().map(|(key, value)| format!("{key}={value}")).collect()
 }
 
@@ -101,4 +101,69 @@ fn info_shows_tags_with_control_characters_escaped() {
         serde_json::from_str::<serde_json::Value>(&json).unwrap()["tags"]["TITLE"][0],
         title
     );
+}
+
+const PNG: &[u8] = b"\x89PNG new";
+
+fn tagged_folder() -> Folder {
+    let blocks =
+        [(4, &comments(&["TITLE=Old", "ARTIST=One", "GENRE=Pop"])[..]), (6, &cover(b"old"))];
+    Folder::with(&[("a.flac", &flac(1, &tones(RATE, 1, 9000), &blocks)), ("new.png", PNG)])
+}
+
+#[test]
+fn encode_and_tags_add_replace_and_drop_alike_and_leave_the_audio_alone() {
+    let cases = [
+        (
+            "--tag artist=Two --set-tag title=New --remove-tag genre --discard-pictures",
+            "ARTIST=One\nTITLE=New\nARTIST=Two\n",
+        ),
+        ("--discard-tags --tag A=1", "A=1\n"),
+        (
+            "--cover new.png",
+            "TITLE=Old\nARTIST=One\nGENRE=Pop\npicture 1: front cover, image/png, 8 B\n",
+        ),
+    ];
+    let folder = tagged_folder();
+    for (options, expected) in cases {
+        folder.run("encode a.flac -f").exits(0);
+        let samples = read_file(&folder.read("a.lpw")).unwrap().samples;
+        folder.run(&format!("tags a.lpw {options}")).exits(0);
+        assert_reads(options, &folder.read("a.lpw"), &samples);
+        folder.run(&format!("encode a.flac -f -o b.lpw {options}")).exits(0);
+        for name in ["a", "b"] {
+            assert_eq!(folder.run(&format!("tags {name}.lpw")).exits(0).text(), expected);
+        }
+    }
+    assert_eq!(folder.run("tags a.lpw --extract-cover -").exits(0).output, PNG);
+}
+
+#[test]
+fn tags_reads_any_input_but_changes_only_lapwing_files() {
+    let folder = tagged_folder();
+    let before = folder.read("a.flac");
+    folder.run("encode a.flac").exits(0);
+    assert_eq!(
+        folder.run("tags a.flac a.lpw --get title").exits(0).text(),
+        "a.flac: Old\na.lpw: Old\n"
+    );
+    assert_mentions(folder.run("tags a.lpw --json").exits(0).text(), "\"Pop\"");
+    folder
+        .run("tags a.flac a.lpw --set-tag TITLE=New")
+        .exits(1)
+        .says("a.flac: this is a FLAC file");
+    assert_eq!(folder.run("tags a.lpw --get TITLE").text(), "New\n");
+    folder.run("tags a.flac --extract-cover a.flac -f").exits(1).says("never replaced");
+    folder.run("tags a.lpw --extract-cover new.png").exits(1).says("already exists");
+    folder.run("tags a.lpw --cover a.flac").exits(1).says("a.flac: this is no JPEG");
+    assert!(folder.read("a.flac") == before && folder.list("").len() == 3);
+}
+
+#[test]
+fn the_bit_rate_leaves_out_the_cover() {
+    let folder = Folder::with(&[("a.wav", &wav(9000)), ("big.png", &PNG.repeat(40_000))]);
+    let summary = folder.run("encode a.wav").exits(0).messages;
+    let rate = summary.split(", ").find(|part| part.ends_with("kb/s")).unwrap();
+    folder.run("encode a.wav -f --cover big.png").exits(0).says(rate);
+    assert_mentions(folder.run("info a.lpw").text(), rate);
 }

@@ -145,7 +145,7 @@ fn odd_chunks_are_passed_with_or_without_their_pad_byte() {
     let (data, expected) = stereo();
     let odd = [
         chunk(b"JUNK", &[0; 27]),
-        chunk(b"bext", &[b'x'; 70_001]),
+        chunk(b"JUNK", &[b'x'; 70_001]),
         info_list(&[(b"INAM", b"Dawn")]),
     ];
     for odd in &odd {
@@ -191,6 +191,18 @@ fn audio_beyond_a_stale_size_is_not_dropped_in_silence() {
     let (data, _) = stereo();
     for found in read_both(&riff(&[&stereo_format(), &sized_chunk(b"data", 4000, &data)])) {
         assert_mentions(&found.warnings[0], &format!("{} bytes after", data.len() - 4000));
+        assert!(found.warnings[0].is_damage());
+    }
+}
+
+#[test]
+fn a_second_file_after_the_first_is_damage_and_a_few_stray_bytes_are_not() {
+    for (after, is_damage) in
+        [(wav(50), true), (chunk(b"data", &[1; 200]), true), (vec![1; 200], false)]
+    {
+        for found in read_both(&[wav(50), after].concat()) {
+            assert_eq!((found.samples.len(), found.warnings[0].is_damage()), (100, is_damage));
+        }
     }
 }
 

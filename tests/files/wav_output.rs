@@ -70,7 +70,9 @@ fn data_of_odd_length_is_padded_and_the_riff_size_counts_the_pad() {
 
 #[test]
 fn every_channel_mask_is_written() {
-    for (channels, mask) in [(1, 0x4), (1, 0x1), (2, 0x600), (6, 0x3F), (6, 0x60F), (8, 0x63F)] {
+    for (channels, mask) in
+        [(1, 0x4), (1, 0x1), (2, 0), (2, 0x600), (6, 0x3F), (6, 0x60F), (8, 0x63F)]
+    {
         let format = Format::new(RATE, channels).unwrap().with_channel_mask(mask);
         for samples in FORMATS {
             let found = read_pipe(&written(format, samples, &[0.5; 24], None, true)).unwrap();

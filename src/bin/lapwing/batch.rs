@@ -1,16 +1,17 @@
 //! Running `encode` or `decode` over one file or many.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Instant;
 
 use lapwing::file::Warning;
 
 use crate::messages::{Failure, Outcome, Status, clock, note, say, warn};
-use crate::plan::{Direction, Plan, Task};
+use crate::plan::{Direction, Plan, Task, is_single};
 use crate::progress::{FileProgress, Progress};
-use crate::streams::{input_name, output_name};
+use crate::signals::is_stopping;
+use crate::streams::{input_name, modified, output_name, set_modified};
 
 /// The arguments that `encode` and `decode` share.
 #[derive(clap::Args)]
@@ -23,7 +24,13 @@ pub struct Files {
     output: Option<PathBuf>,
     /// Replace outputs that exist
     #[arg(short, long)]
-    pub force: bool,
+    force: bool,
+    /// Replace only the outputs that are older than their input, and skip the others
+    #[arg(short, long, conflicts_with = "force")]
+    update: bool,
+    /// Give each output the modification time of its input
+    #[arg(long, alias = "preserve-modtime")]
+    keep_mtime: bool,
     /// Threads to use; the output does not depend on it [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -36,8 +43,10 @@ pub struct Summary {
     /// The middle of the summary line.
     pub details: String,
     pub warnings: Vec<Warning>,
-    /// Something that the user may want to do differently.
-    pub advice: Option<&'static str>,
+    /// The program's own warnings, none of which is about damage.
+    pub remarks: Vec<String>,
+    /// What cut the input short, if the output was kept all the same.
+    pub failure: Option<Failure>,
 }
 
 /// Encodes or decodes one file.
@@ -52,13 +61,22 @@ struct Tally {
 }
 
 impl Files {
+    /// What `-o` names, unless that is a folder.
+    pub fn output_file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|&output| is_single(&self.inputs, Some(output)))
+    }
+
     pub fn run(&self, direction: &Direction, convert: &Convert) -> Outcome {
         let plan = direction.plan(&self.inputs, self.output.as_deref())?;
         // This thread is one of the pool's, so `--threads 1` starts no worker at all.
         let pool = rayon::ThreadPoolBuilder::new().use_current_thread();
         pool.num_threads(self.threads.map_or(0, usize::from)).build_global()?;
         match plan {
-            Plan::Single(task) => run_task(&task, convert, &Progress::new(1)),
+            Plan::Single(task) if self.update && self.is_done(&task) => {
+                note(format_args!("{}: up to date", task.output.display()));
+                Ok(Status::Done)
+            }
+            Plan::Single(task) => self.run_task(task, convert, &Progress::new(1)),
             Plan::Batch(tasks) if tasks.is_empty() => {
                 let extensions = direction.input_extensions.join(", .");
                 Err(Failure::at(&self.inputs[0], format!("no input files (.{extensions}) found")))
@@ -67,14 +85,24 @@ impl Files {
         }
     }
 
-    fn run_batch(&self, mut tasks: Vec<Result<Task, Failure>>, convert: &Convert) -> Outcome {
-        let is_done = |task: &mut Result<Task, _>| {
-            !self.force && task.as_ref().is_ok_and(|task| task.output.is_file())
+    /// Whether the output exists, and is to stay.
+    fn is_done(&self, task: &Task) -> bool {
+        let Some(written) = modified(&task.output) else {
+            return false;
         };
+        match self.update {
+            true => modified(&task.input).is_some_and(|changed| changed <= written),
+            false => !self.force,
+        }
+    }
+
+    fn run_batch(&self, mut tasks: Vec<Result<Task, Failure>>, convert: &Convert) -> Outcome {
+        let is_done =
+            |task: &mut Result<Task, _>| task.as_ref().is_ok_and(|task| self.is_done(task));
         let skipped = tasks.extract_if(.., is_done).count();
         let progress = Progress::new(tasks.len());
         let queue = Mutex::new(tasks.into_iter());
-        let next_task = || queue.lock().ok()?.next();
+        let next_task = || queue.lock().ok()?.next().filter(|_| !is_stopping());
 
         // One file at a time for each thread. A thread that finds no more helps with the groups of
         // the files that are left. A parallel iterator could open any number of files at once.
@@ -82,7 +110,7 @@ impl Files {
             let outcomes = std::iter::from_fn(next_task).map(|task| {
                 let outcome = task.and_then(|task| {
                     make_folder_for(&task)?;
-                    run_task(&task, convert, &progress)
+                    self.run_task(task, convert, &progress)
                 });
                 outcome.map_err(|failure| progress.suspend(|| failure.print()))
             });
@@ -96,16 +124,28 @@ impl Files {
             tally.damaged += usize::from(outcome == Ok(Status::Damaged));
             tally.failed += usize::from(outcome.is_err());
         }
-        tally.conclude()
+        tally.conclude(match self.update {
+            true => "up to date",
+            false => "skipped because the output exists (--force replaces it)",
+        })
+    }
+
+    /// Converts one file, and prints its warnings and its summary line.
+    fn run_task(&self, task: Task, convert: &Convert, progress: &Progress) -> Outcome {
+        let task = Task { replace: self.force || self.update, ..task };
+        let (started, changed) = (Instant::now(), modified(&task.input));
+        let summary = convert(&task, &mut progress.file())?;
+        set_modified(&task.output, changed.filter(|_| self.keep_mtime))?;
+        progress.suspend(|| summary.print(&task, started))
     }
 }
 
 impl Tally {
-    fn conclude(&self) -> Outcome {
+    fn conclude(&self, why_skipped: &str) -> Outcome {
         let mut line = format!("{} written", self.written);
         for (count, what) in [
             (self.damaged, "of them from damaged input"),
-            (self.skipped, "skipped because the output exists (--force replaces it)"),
+            (self.skipped, why_skipped),
             (self.failed, "failed"),
         ] {
             if count > 0 {
@@ -126,24 +166,25 @@ fn make_folder_for(task: &Task) -> Result<(), Failure> {
     fs::create_dir_all(folder).map_err(|error| Failure::at(folder, error))
 }
 
-/// Converts one file, and prints its warnings and its summary line.
-fn run_task(task: &Task, convert: &Convert, progress: &Progress) -> Outcome {
-    let started = Instant::now();
-    let summary = convert(task, &mut progress.file())?;
-    let speed = summary.seconds / started.elapsed().as_secs_f64().max(1e-6);
-    let (input, output) = (input_name(&task.input), output_name(&task.output));
-    progress.suspend(|| {
-        let status = warn(input, &summary.warnings);
-        if let Some(advice) = summary.advice {
-            say(format_args!("lapwing: warning: {}: {advice}", input.display()));
+impl Summary {
+    fn print(mut self, task: &Task, started: Instant) -> Outcome {
+        let speed = self.seconds / started.elapsed().as_secs_f64().max(1e-6);
+        let (input, output) = (input_name(&task.input), output_name(&task.output));
+        let length = clock(self.seconds);
+        if is_stopping() {
+            // That the input breaks off is no news.
+            self.warnings.pop_if(|last| last.samples().is_some_and(|at| at.end == u64::MAX));
         }
-        note(format_args!(
-            "{} -> {}: {}, {}, {speed:.0}x real time",
-            input.display(),
-            output.display(),
-            clock(summary.seconds),
-            summary.details,
-        ));
-        Ok(status)
-    })
+        if is_stopping() || self.failure.is_some() {
+            self.remarks
+                .push(format!("interrupted; {} holds the first {length}", output.display()));
+        }
+        let status = warn(input, &self.warnings);
+        for remark in &self.remarks {
+            say(format_args!("lapwing: warning: {}: {remark}", input.display()));
+        }
+        let (input, output, details) = (input.display(), output.display(), self.details);
+        note(format_args!("{input} -> {output}: {length}, {details}, {speed:.0}x real time"));
+        self.failure.map_or(Ok(status), Err)
+    }
 }

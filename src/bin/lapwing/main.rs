@@ -4,6 +4,8 @@
 mod batch;
 mod commands;
 mod compare;
+mod downmix;
+mod level;
 mod listen;
 #[cfg(feature = "live")]
 mod live;
@@ -11,10 +13,15 @@ mod messages;
 mod options;
 mod plan;
 mod progress;
+mod raw;
 mod read_ahead;
+mod recording;
+mod replay_gain;
 mod report;
 mod signals;
 mod streams;
+mod tagging;
+mod writers;
 
 use std::process::ExitCode;
 
@@ -22,13 +29,19 @@ use clap::{Parser, Subcommand};
 
 use messages::Outcome;
 
+const EXAMPLES: &str = "\
+Examples:
+  lapwing encode song.flac              Write song.lpw
+  lapwing decode song.lpw -o back.wav
+  lapwing encode --help                 Each command has help, with examples of its own";
+
 const EXIT_STATUSES: &str = "\
 Exit status: 0 done, 1 failed, 2 wrong usage, 3 done but the input was damaged.
 A file name of - is standard input or output. Messages go to standard error.";
 
 /// Encode, decode, compare and listen to Lapwing (.lpw) audio
 #[derive(Parser)]
-#[command(name = "lapwing", version, after_help = EXIT_STATUSES)]
+#[command(name = "lapwing", version, after_help = format!("{EXAMPLES}\n\n{EXIT_STATUSES}"))]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -41,10 +54,12 @@ struct Cli {
 enum Command {
     /// Compress WAV, FLAC or AIFF files, or folders of them
     Encode(commands::encode::Args),
-    /// Turn .lpw files, or folders of them, into WAV
+    /// Turn .lpw files, or folders of them, into WAV, FLAC or raw samples
     Decode(commands::decode::Args),
-    /// Show a .lpw file's format, length, bitrate and tags, and check it for damage
+    /// Show the format, length, bitrate and tags of .lpw files, and check them for damage
     Info(commands::info::Args),
+    /// List, change or extract tags and pictures, without touching the audio
+    Tags(commands::tags::Args),
     /// Code a file with every back end, and compare rate, error and speed
     Compare(commands::compare::Args),
     /// Run a blind ABX, A/B, MUSHRA or BS.1116 listening test in the browser, alone or with a panel
@@ -70,6 +85,7 @@ enum Command {
     /// Print a completion script for a shell
     Completions(commands::completions::Args),
     /// Print the manual page, in roff
+    #[command(after_help = commands::man::EXAMPLES)]
     Man,
 }
 
@@ -78,6 +94,7 @@ fn run(command: Command) -> Outcome {
         Command::Encode(args) => commands::encode::run(args),
         Command::Decode(args) => commands::decode::run(args),
         Command::Info(args) => commands::info::run(args),
+        Command::Tags(args) => commands::tags::run(args),
         Command::Compare(args) => commands::compare::run(args),
         Command::Listen(args) => commands::listen::run(args),
         #[cfg(feature = "live")]
@@ -98,5 +115,7 @@ fn run(command: Command) -> Outcome {
 fn main() -> ExitCode {
     let cli = Cli::parse();
     messages::set_quiet(cli.quiet);
-    messages::conclude(run(cli.command))
+    let status = messages::conclude(run(cli.command));
+    signals::die_if_stopping();
+    status
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -91,6 +91,36 @@ pub fn print(text: &str) -> Result<(), Failure> {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         other => other.map_err(|error| Failure::at(Path::new("standard output"), error)),
     }
+}
+
+/// Prints JSON about `files` files: an array, or for one file its object alone.
+pub fn print_json(mut objects: Vec<serde_json::Value>, files: usize) -> Result<(), Failure> {
+    let Some(value) = (if files == 1 { objects.pop() } else { Some(objects.into()) }) else {
+        return Ok(());
+    };
+    // JSON escapes only the controls below the space, and terminals obey others too.
+    let safe = |character: char| match character > ' ' && is_unsafe(character) {
+        true => format!("\\u{:04x}", u32::from(character)),
+        false => character.to_string(),
+    };
+    print(&format!("{value:#}\n").chars().map(safe).collect::<String>())
+}
+
+/// Does `work` on every file, even after a failure, and gives the worst outcome.
+pub fn for_each_file(files: &[PathBuf], mut work: impl FnMut(&Path) -> Outcome) -> Outcome {
+    let mut worst = Ok(Status::Done);
+    for path in files {
+        match work(path) {
+            Err(usage @ Failure::Usage(_)) => return Err(usage),
+            Err(failure) => {
+                failure.print();
+                worst = Err(Failure::Reported);
+            }
+            Ok(Status::Damaged) => worst = worst.and(Ok(Status::Damaged)),
+            Ok(Status::Done) => {}
+        }
+    }
+    worst
 }
 
 /// Prints the warnings about one input, and tells whether it was damaged.

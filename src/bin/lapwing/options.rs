@@ -3,10 +3,26 @@
 use std::ops::RangeInclusive;
 
 use clap::ValueEnum;
-use clap::builder::PossibleValuesParser;
+use clap::builder::{PossibleValue, PossibleValuesParser};
 use lapwing::codec::{BackEnd, Effort, Rate, Settings};
 
 use crate::messages::Failure;
+
+/// What the help says of each quantizer and entropy code.
+const EXPLANATIONS: &[(&str, &str)] = &[
+    ("trellis", "Trellis-coded quantization: searches a whole block for the cheapest values"),
+    ("scalar", "Rounds each coefficient by itself"),
+    ("cwrs", "Pulse vectors, numbered exactly as combinations with replacement and signs"),
+    ("fpc", "Pulse vectors, numbered by factorial pulse coding with approximate binomials"),
+    ("re8-ste", "Points of the eight-dimensional RE8 lattice, with split table extension"),
+    ("re8-voronoi", "Points of the RE8 lattice, with Voronoi extension"),
+    ("sign", "Sums of words from a codebook of signs that needs no table"),
+    ("range", "A range coder, with probabilities from the neighbouring coefficients"),
+    ("index", "The quantizer's own numbering of its vectors"),
+    ("huffman", "A Huffman code for each value"),
+    ("vsvec", "Huffman codes for vectors of varying size, with a fixed radix"),
+    ("vsvec-variable", "The same, with a variable radix"),
+];
 
 /// What to encode with.
 #[derive(clap::Args)]
@@ -88,7 +104,10 @@ fn names(name_of: fn(&BackEnd) -> &'static str) -> PossibleValuesParser {
     let mut names: Vec<_> = BackEnd::all().iter().map(name_of).collect();
     names.sort_unstable();
     names.dedup();
-    PossibleValuesParser::new(names)
+    PossibleValuesParser::new(names.into_iter().map(|name| {
+        let line = EXPLANATIONS.iter().find(|row| row.0 == name).map(|row| row.1);
+        PossibleValue::new(name).help(line.unwrap_or_default())
+    }))
 }
 
 fn number(text: &str, range: RangeInclusive<f64>, unit: &str) -> Result<f64, String> {
@@ -101,6 +120,11 @@ fn number(text: &str, range: RangeInclusive<f64>, unit: &str) -> Result<f64, Str
 pub fn kbps(text: &str) -> Result<f64, String> {
     let text = text.strip_suffix(['k', 'K']).unwrap_or(text);
     number(text, 6.0..=16_384.0, " kb/s (6 to 256 a channel)")
+}
+
+/// Parses a gain. `-3dB` is taken for `-3`.
+pub fn decibels(text: &str) -> Result<f64, String> {
+    number(text.trim_end_matches(['d', 'B', 'b', ' ']), -120.0..=120.0, " dB")
 }
 
 fn quality(text: &str) -> Result<f64, String> {

@@ -4,11 +4,21 @@ use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use lapwing::file::{FileType, OutputFile, Source};
+use lapwing::file::{FileType, Source};
 use walkdir::WalkDir;
 
 use crate::messages::{Failure, say};
 use crate::streams::is_standard;
+
+/// Extensions that promise a type of audio file.
+const AUDIO_EXTENSIONS: &str = "lpw wav wave flac raw pcm aac ac3 aif aifc aiff alac amb amr ape au bwf caf dff dsf \
+    dts eac3 m4a m4b mka mkv mp2 mp3 mp4 mpc oga ogg opus rf64 snd sph spx tak tta voc w64 weba webm wma wv";
+
+/// The extension of `path` in lower case, if it is one of a type of audio file.
+pub fn audio_extension(path: &Path) -> Option<&'static str> {
+    let extension = path.extension()?;
+    AUDIO_EXTENSIONS.split(' ').find(|known| extension.eq_ignore_ascii_case(known))
+}
 
 /// What a subcommand reads and writes.
 pub struct Direction {
@@ -25,6 +35,8 @@ pub struct Task {
     pub output: PathBuf,
     /// Whether this is the only input that was named.
     pub is_alone: bool,
+    /// Whether an output that exists is replaced.
+    pub replace: bool,
 }
 
 pub enum Plan {
@@ -39,20 +51,31 @@ impl Direction {
     pub fn plan(&self, inputs: &[PathBuf], output: Option<&Path>) -> Result<Plan, Failure> {
         let usage = |message: &str| Err(Failure::Usage(message.to_owned()));
         if let [input] = inputs
-            && (is_standard(input) || !input.is_dir())
-            && !output.is_some_and(names_a_folder)
+            && is_single(inputs, output)
         {
             let output = match output {
                 Some(output) => output.to_owned(),
                 None if is_standard(input) => input.clone(),
                 None => self.renamed(input),
             };
-            let task = Task { input: input.clone(), output, is_alone: true };
-            let inputs = identity(input, "/dev/stdin").into_iter().collect();
-            return spare_inputs(task, &inputs).map(Plan::Single);
+            spare_input(input, &output)?;
+            return Ok(Plan::Single(Task {
+                input: input.clone(),
+                output,
+                is_alone: true,
+                replace: false,
+            }));
+        }
+        if let ([_, .., last], None) = (inputs, output)
+            && self.looks_like_output(last)
+        {
+            let last = last.display();
+            return usage(&format!("{last} would be another input; to write it, use -o {last}"));
         }
         if inputs.iter().any(|input| is_standard(input)) {
-            return usage("standard input must be the only input, and its output must be a file");
+            return usage(
+                "standard input must be the only input, and its output a file; for standard output, use -o -",
+            );
         }
         if output.is_some_and(|output| is_standard(output) || output.exists() && !output.is_dir()) {
             return usage("with a folder or several inputs, -o must name a folder");
@@ -62,6 +85,16 @@ impl Direction {
             self.gather(input, output, inputs.len() > 1, &mut tasks);
         }
         Ok(Plan::Batch(without_conflicts(tasks)))
+    }
+
+    /// Whether `path` is named like an output, and is no input.
+    fn looks_like_output(&self, path: &Path) -> bool {
+        let found = || Source::open(path).and_then(|mut source| source.file_type());
+        let is_decoding = (self.reads)(FileType::Lapwing);
+        let writes = |name| name == self.output_extension || is_decoding;
+        audio_extension(path).is_some_and(writes)
+            && !self.has_input_extension(path)
+            && (!path.exists() || path.is_file() && !found().is_ok_and(self.reads))
     }
 
     /// Adds the tasks of one argument. A folder among `several` keeps its own name in the output.
@@ -86,7 +119,7 @@ impl Direction {
                     let place = mirror.as_ref().map(|mirror| mirror.iter().chain(within).collect());
                     let output = self.renamed(&place.unwrap_or_else(|| input.clone()));
                     let is_alone = !several && input == root;
-                    tasks.push(Ok(Task { input, output, is_alone }));
+                    tasks.push(Ok(Task { input, output, is_alone, replace: false }));
                 }
                 // A link back to a folder above leads only to files that are already listed.
                 Err(error) => tasks.extend(
@@ -100,9 +133,10 @@ impl Direction {
 
     /// Whether a file that was found in a folder is an input.
     fn takes(&self, path: &Path) -> bool {
-        // macOS keeps each file's attributes in "._NAME" on foreign file systems.
+        // macOS keeps each file's attributes in "._NAME" on foreign file systems. The other
+        // name is that of an unfinished output.
         let name = path.file_name().unwrap_or_default().as_encoded_bytes();
-        if name.starts_with(b"._") || OutputFile::is_temporary(path) {
+        if name.starts_with(b"._") || name.starts_with(b".lapwing-") {
             return false;
         }
         if self.has_input_extension(path) {
@@ -133,6 +167,12 @@ impl Direction {
     }
 }
 
+/// Whether one file is to become one file.
+pub fn is_single(inputs: &[PathBuf], output: Option<&Path>) -> bool {
+    matches!(inputs, [input] if is_standard(input) || !input.is_dir())
+        && !output.is_some_and(names_a_folder)
+}
+
 fn names_a_folder(path: &Path) -> bool {
     let last = path.as_os_str().as_encoded_bytes().last();
     !is_standard(path)
@@ -147,7 +187,7 @@ fn without_conflicts(tasks: Vec<Result<Task, Failure>>) -> Vec<Result<Task, Fail
         Ok(task) => match sources.entry(task.output.clone()) {
             Entry::Vacant(entry) => {
                 entry.insert(task.input.clone());
-                Some(spare_inputs(task, &inputs))
+                Some(spare_inputs(&task.output, &inputs).map(|()| task))
             }
             Entry::Occupied(entry) if *entry.get() == task.input => None,
             Entry::Occupied(entry) => {
@@ -161,13 +201,18 @@ fn without_conflicts(tasks: Vec<Result<Task, Failure>>) -> Vec<Result<Task, Fail
     tasks.into_iter().filter_map(check).collect()
 }
 
-fn spare_inputs(task: Task, inputs: &HashSet<Identity>) -> Result<Task, Failure> {
-    match identity(&task.output, "/dev/stdout") {
-        Some(output) if inputs.contains(&output) => Err(Failure::at(
-            crate::streams::output_name(&task.output),
+/// Fails if `output` is `input`, under whatever name.
+pub fn spare_input(input: &Path, output: &Path) -> Result<(), Failure> {
+    spare_inputs(output, &identity(input, "/dev/stdin").into_iter().collect())
+}
+
+fn spare_inputs(output: &Path, inputs: &HashSet<Identity>) -> Result<(), Failure> {
+    match identity(output, "/dev/stdout") {
+        Some(found) if inputs.contains(&found) => Err(Failure::at(
+            crate::streams::output_name(output),
             "this is an input, which is never replaced",
         )),
-        _ => Ok(task),
+        _ => Ok(()),
     }
 }
 

@@ -15,21 +15,23 @@ use crate::messages::Failure;
 const PIECE_SAMPLES: usize = 1 << 16;
 const PIECES: usize = 8;
 
-/// Passes all the samples of `reader` to `take`, and gives the reader back for its warnings.
-/// With `overlap`, the reading is done on a thread of its own.
+/// Passes all the samples of `reader` to `take`, and gives the reader back for its warnings,
+/// or the error that ended it. With `overlap`, the reading is done on a thread of its own.
 pub fn drain(
     mut reader: Reader,
     overlap: bool,
-    reading: impl Fn(Error) -> Failure,
     mut take: impl FnMut(&[f32]) -> Result<(), Failure>,
-) -> Result<Reader, Failure> {
+) -> Result<Result<Reader, Error>, Failure> {
     // A short input would be over before the thread had paid for itself.
     let total = reader.length().map(|length| length as f64 * reader.format().channels() as f64);
     if !overlap || total.is_some_and(|total| total < (PIECES * PIECE_SAMPLES) as f64) {
-        while let Some(block) = reader.read_block().map_err(&reading)? {
-            take(block)?;
+        loop {
+            match reader.read_block() {
+                Ok(Some(block)) => take(block)?,
+                Ok(None) => return Ok(Ok(reader)),
+                Err(error) => return Ok(Err(error)),
+            }
         }
-        return Ok(reader);
     }
     let (full_sender, full) = sync_channel(PIECES);
     let (empty_sender, empty) = channel();
@@ -41,8 +43,7 @@ pub fn drain(
         // The reader wants no more buffers once it has ended.
         let _ = empty_sender.send(piece);
     }
-    let ended = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-    ended.map_err(reading)
+    Ok(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
 }
 
 fn fill(
@@ -52,15 +53,19 @@ fn fill(
 ) -> Result<Reader, Error> {
     let new_piece = || empty.try_recv().unwrap_or_else(|_| Vec::with_capacity(PIECE_SAMPLES));
     let mut piece = new_piece();
-    while let Some(block) = reader.read_block()? {
+    let ended = loop {
+        let block = match reader.read_block() {
+            Ok(Some(block)) => block,
+            other => break other.map(drop),
+        };
         if piece.len() + block.len() > PIECE_SAMPLES
             && full.send(std::mem::replace(&mut piece, new_piece())).is_err()
         {
-            break;
+            break Ok(());
         }
         piece.extend_from_slice(block);
-    }
+    };
     // Sending fails only if the encoder has, and that is the failure to report.
     let _ = full.send(piece);
-    Ok(reader)
+    ended.map(|()| reader)
 }

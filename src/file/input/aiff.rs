@@ -3,9 +3,9 @@
 //! Symphonia's reader refuses the AIFF that ffmpeg writes to a pipe. WAV's chunk walker and sample
 //! reader take that and truncated files too, and leave only the `COMM` chunk to parse.
 
-use super::Source;
 use super::chunks::{Chunks, Layout};
 use super::uncompressed::{Description, SampleLayout, format_of, missing_chunk};
+use super::{Source, core_audio};
 use crate::file::Error;
 use crate::file::lookahead::field;
 use crate::file::pcm::Encoding;
@@ -19,13 +19,13 @@ pub fn read_header(mut source: Source) -> Result<Description, Error> {
     source.skip(12)?;
     let mut chunks = Chunks::new(source, Layout::BigEndian);
 
-    let (mut common, mut mask, mut early_sound) = (None, None, None);
+    let (mut common, mut channel_layout, mut early_sound) = (None, None, None);
     let (common, sound_size) = loop {
         let wanted = if common.is_some() { "SSND" } else { "COMM" };
         let chunk = chunks.enter()?.ok_or_else(|| missing_chunk(wanted))?;
         match &chunk.id {
             b"COMM" => common = Some(chunks.read_start(&chunk)?),
-            b"CHAN" => mask = parse_channel_layout(&chunks.read_start(&chunk)?),
+            b"CHAN" => channel_layout = Some(chunks.read_start(&chunk)?),
             b"SSND" if common.is_some() => break (common.unwrap_or_default(), chunk.size),
             b"SSND" if chunks.source.is_seekable() => {
                 early_sound = Some((chunks.source.bytes.position(), chunk.size));
@@ -43,18 +43,29 @@ pub fn read_header(mut source: Source) -> Result<Description, Error> {
             break (common.unwrap_or_default(), size);
         }
     };
-    let samples = parse_common(&common, is_aifc, mask)?;
+    let mut samples = parse_common(&common, is_aifc)?;
+    let mut order = Vec::new();
+    match channel_layout.map(|body| core_audio::parse(&body, samples.format.channels())) {
+        Some(Some(speakers)) => {
+            samples.format = samples.format.with_channel_mask(speakers.mask);
+            order = speakers.order;
+        }
+        Some(None) => chunks.leave_out("the names of the channels"),
+        None => {}
+    }
 
     let offset = field(chunks.source.bytes.peek(4)?, 0).map_or(0, u32::from_be_bytes);
     let before_audio = SOUND_HEADER_LEN + u64::from(offset);
     chunks.source.skip(before_audio)?;
     let size = sound_size.saturating_sub(before_audio);
     // On a pipe, sox states 0x7F000000 bytes, rounded to whole samples.
-    let is_placeholder = matches!(size, 0x7EFF_FFC0..=0x7F00_0000 | 0xFFFF_FF00..);
-    Description::new(chunks, samples, (!is_placeholder).then_some(size))
+    let is_placeholder = matches!(size, 0x7EFF_FE00..=0x7F00_0000 | 0xFFFF_FE00..);
+    let mut description = Description::new(chunks, samples, (!is_placeholder).then_some(size))?;
+    description.order = order;
+    Ok(description)
 }
 
-fn parse_common(body: &[u8], is_aifc: bool, mask: Option<u32>) -> Result<SampleLayout, Error> {
+fn parse_common(body: &[u8], is_aifc: bool) -> Result<SampleLayout, Error> {
     let fields = || {
         let channels = u16::from_be_bytes(field(body, 0)?);
         let bits = u16::from_be_bytes(field(body, 6)?);
@@ -66,7 +77,7 @@ fn parse_common(body: &[u8], is_aifc: bool, mask: Option<u32>) -> Result<SampleL
     };
     let (channels, bits, rate, compression) =
         fields().ok_or_else(|| Error::invalid("the COMM chunk is cut short"))?;
-    let format = format_of(rate, channels.into(), mask)?;
+    let format = format_of(rate, channels.into(), None)?;
 
     let integers = Encoding::signed(usize::from(bits.div_ceil(8)));
     let (encoding, big_endian) = match &compression.map(|byte| byte.to_ascii_lowercase()) {
@@ -86,10 +97,4 @@ fn parse_common(body: &[u8], is_aifc: bool, mask: Option<u32>) -> Result<SampleL
         ))
     })?;
     Ok(SampleLayout { format, encoding, big_endian })
-}
-
-/// The channel mask in a Core Audio layout, if that takes the form of a bitmap.
-fn parse_channel_layout(body: &[u8]) -> Option<u32> {
-    let bitmap = body.strip_prefix(&[0, 1, 0, 0])?;
-    field(bitmap, 0).map(u32::from_be_bytes)
 }

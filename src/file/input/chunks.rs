@@ -2,14 +2,27 @@
 
 use std::io;
 
-use super::source::{Source, WAVE64_MAGIC};
+use super::source::{Source, WAVE64_MAGIC, tag_length};
 use crate::file::lookahead::field;
-use crate::file::tags::{Tags, decode_legacy_text, id3, riff_info};
+use crate::file::tags::{Tags, decode_legacy_text, id3, markers, riff_info};
 use crate::file::warning::Fault;
 
 /// Names that settle whether a pad byte precedes them.
 const COMMON_IDS: [&[u8; 4]; 10] =
     [b"fmt ", b"data", b"LIST", b"JUNK", b"bext", b"fact", b"id3 ", b"ID3 ", b"COMM", b"SSND"];
+
+/// Chunks that hold the audio, its format, padding, or what follows from the audio.
+const PLAIN_IDS: [&[u8; 4]; 13] = [
+    b"fmt ", b"data", b"ds64", b"fact", b"PEAK", b"COMM", b"SSND", b"FVER", b"JUNK", b"junk",
+    b"PAD ", b"FLLR", b"filr",
+];
+
+/// After the audio, these begin more of it.
+const AUDIO_IDS: [&[u8; 4]; 8] =
+    [b"RIFF", b"RIFX", b"RF64", b"BW64", b"FORM", b"fLaC", b"data", b"SSND"];
+
+/// So many unexplained bytes after the audio are likely to be audio that its size leaves out.
+const SUSPECT_TRAILING_BYTES: u64 = 4096;
 
 /// So few unexplained bytes after the audio are a writer's slip, and hold no sound worth a warning.
 const HARMLESS_TRAILING_BYTES: u64 = 32;
@@ -36,11 +49,15 @@ pub struct Chunks {
     pub source: Source,
     pub layout: Layout,
     native_tags: Tags,
+    /// AIFF's instrument, which waits for the markers that it refers to.
+    instrument: Option<Vec<u8>>,
+    /// How far chunks have been read. Where the audio precedes its format, some are met twice.
+    read_until: u64,
 }
 
 impl Chunks {
     pub fn new(source: Source, layout: Layout) -> Self {
-        Self { source, layout, native_tags: Tags::default() }
+        Self { source, layout, native_tags: Tags::default(), instrument: None, read_until: 0 }
     }
 
     pub fn header_len(&self) -> usize {
@@ -76,34 +93,63 @@ impl Chunks {
 
     /// Leaves a chunk that has just been entered, and gives the start of its body.
     pub fn read_start(&mut self, chunk: &Chunk) -> io::Result<Vec<u8>> {
-        let start = self.source.bytes.peek(chunk.size.min(64) as usize)?.to_vec();
+        let start = self.source.bytes.peek(chunk.size.min(2048) as usize)?.to_vec();
         self.source.skip(chunk.size)?;
+        self.read_until = self.source.bytes.position();
         self.skip_padding(chunk.size)?;
         Ok(start)
     }
 
     /// Leaves a chunk that has just been entered, and keeps any tags in it.
     pub fn pass(&mut self, chunk: &Chunk) -> io::Result<()> {
-        let aiff_key = match &chunk.id {
-            b"NAME" => Some("TITLE"),
-            b"AUTH" => Some("ARTIST"),
-            b"(c) " => Some("COPYRIGHT"),
-            b"ANNO" => Some("COMMENT"),
-            _ => None,
-        };
-        if chunk.id.eq_ignore_ascii_case(b"id3 ") {
-            self.source.read_id3(chunk.size)?;
-        } else if chunk.id.eq_ignore_ascii_case(b"LIST") || aiff_key.is_some() {
-            let body = self.source.read_tag(chunk.size)?.unwrap_or_default();
-            let big_endian = self.layout == Layout::BigEndian;
-            match aiff_key {
-                Some(key) => self.native_tags.import(key, &decode_legacy_text(&body)),
-                None => riff_info::read(&body, big_endian, &mut self.native_tags),
+        let start = self.source.bytes.position();
+        let is_big_endian = self.layout == Layout::BigEndian;
+        let is_kept = match &chunk.id {
+            id if start < self.read_until || chunk.size == 0 || PLAIN_IDS.contains(&id) => {
+                self.source.skip(chunk.size).map(|()| true)?
             }
-        } else {
-            self.source.skip(chunk.size)?;
+            b"id3 " | b"ID3 " => self.source.read_id3(chunk.size).map(|()| true)?,
+            b"NAME" => self.read_text(chunk, "TITLE")?,
+            b"AUTH" => self.read_text(chunk, "ARTIST")?,
+            b"(c) " => self.read_text(chunk, "COPYRIGHT")?,
+            b"ANNO" => self.read_text(chunk, "COMMENT")?,
+            b"COMT" => self.read_with(chunk, read_aiff_comments)?,
+            b"LIST" | b"list" => {
+                self.read_with(chunk, |body, tags| riff_info::read(body, is_big_endian, tags))?
+            }
+            b"cue " if !is_big_endian => self.read_with(chunk, markers::read_cues)?,
+            b"smpl" if !is_big_endian => self.read_with(chunk, markers::read_sampler)?,
+            b"MARK" => self.read_with(chunk, markers::read_aiff_markers)?,
+            b"INST" => {
+                self.instrument = self.source.read_tag(chunk.size)?;
+                true
+            }
+            _ => self.source.skip(chunk.size).map(|()| false)?,
+        };
+        let end = self.source.bytes.position();
+        self.read_until = self.read_until.max(end);
+        // What runs past the input's end is no chunk.
+        if !is_kept && end.saturating_sub(start) == chunk.size {
+            self.leave_out(&format!("the \"{}\" chunk", chunk.id.trim_ascii_end().escape_ascii()));
         }
         self.skip_padding(chunk.size)
+    }
+
+    /// Gives the body of `chunk` to `read`, and tells whether that understood it.
+    fn read_with(
+        &mut self,
+        chunk: &Chunk,
+        read: impl FnOnce(&[u8], &mut Tags) -> Option<()>,
+    ) -> io::Result<bool> {
+        let body = self.source.read_tag(chunk.size)?;
+        Ok(body.and_then(|body| read(&body, &mut self.native_tags)).is_some())
+    }
+
+    fn read_text(&mut self, chunk: &Chunk, key: &str) -> io::Result<bool> {
+        self.read_with(chunk, |body, tags| {
+            tags.import(key, &decode_legacy_text(body));
+            Some(())
+        })
     }
 
     /// Moves past the padding after a body of `size` bytes, if the writer put it there.
@@ -131,11 +177,12 @@ impl Chunks {
         Ok(is_repeated)
     }
 
-    /// Reads from the end of the audio to the end of the input, and keeps any tags.
-    pub fn read_trailer(&mut self) -> io::Result<Option<Fault>> {
+    /// Reads from the end of the audio, which has `length` samples, to the end of the input, and
+    /// keeps any tags.
+    pub fn read_trailer(&mut self, length: u64) -> io::Result<Option<Fault>> {
         let mut version_1 = Tags::default();
         self.skip_repeated_start()?;
-        let unexplained = loop {
+        let (unexplained, is_audio) = loop {
             self.source.skip_zeros()?;
             let start = self.source.bytes.position();
             let ahead = self.source.bytes.peek(id3::VERSION_1_LEN + 1)?;
@@ -144,27 +191,57 @@ impl Chunks {
                 self.source.bytes.consume(id3::VERSION_1_LEN);
             } else if let Some(length) = id3::length(ahead) {
                 self.source.read_id3(length)?;
+            } else if let Some(length) = tag_length(ahead).filter(|_| ahead.starts_with(b"APE")) {
+                self.leave_out("the APE tag");
+                self.source.skip(length)?;
             } else {
-                let Some(chunk) = self.enter()? else {
+                let chunk = self.enter()?;
+                let is_audio = chunk.as_ref().is_some_and(|chunk| AUDIO_IDS.contains(&&chunk.id));
+                let Some(chunk) = chunk.filter(|_| !is_audio) else {
                     self.source.skip(u64::MAX)?;
-                    break self.source.bytes.position().saturating_sub(start);
+                    break (self.source.bytes.position().saturating_sub(start), is_audio);
                 };
                 self.pass(&chunk)?;
                 let passed = self.source.bytes.position().saturating_sub(start);
                 if passed < chunk.size {
                     // No chunk after all, but bytes that looked like a name.
-                    break passed;
+                    break (passed, false);
                 }
             }
         };
         self.native_tags.fill_from(version_1);
-        Ok((unexplained > HARMLESS_TRAILING_BYTES).then_some(Fault::TrailingBytes(unexplained)))
+        Ok(match unexplained {
+            ..=HARMLESS_TRAILING_BYTES => None,
+            ..SUSPECT_TRAILING_BYTES if !is_audio => Some(Fault::TrailingBytes(unexplained)),
+            _ => Some(Fault::AudioBeyondEnd(length, unexplained)),
+        })
+    }
+
+    /// Names something in the file that is not kept.
+    pub fn leave_out(&mut self, name: &str) {
+        self.native_tags.leave_out(name);
     }
 
     /// The tags met so far. ID3v2 comes first, because its text has a declared encoding.
     pub fn take_tags(&mut self) -> Tags {
+        if let Some(instrument) = self.instrument.take()
+            && markers::read_aiff_instrument(&instrument, &mut self.native_tags).is_none()
+        {
+            self.leave_out("the loops of the \"INST\" chunk");
+        }
         let mut tags = std::mem::take(&mut self.source.id3);
         tags.fill_from(std::mem::take(&mut self.native_tags));
         tags
     }
+}
+
+/// Reads AIFF's `COMT` chunk, in which a time and a marker precede each text.
+fn read_aiff_comments(body: &[u8], tags: &mut Tags) -> Option<()> {
+    let mut offset = 2;
+    for _ in 0..u16::from_be_bytes(field(body, 0)?) {
+        let length = usize::from(u16::from_be_bytes(field(body, offset + 6)?));
+        tags.import("COMMENT", &decode_legacy_text(body[offset + 8..].get(..length)?));
+        offset += 8 + length.next_multiple_of(2);
+    }
+    Some(())
 }

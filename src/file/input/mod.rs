@@ -2,20 +2,23 @@
 
 mod aiff;
 mod chunks;
+mod core_audio;
 mod flac;
 mod source;
 mod uncompressed;
 mod wav;
 
+use std::fmt;
 use std::io::Read;
 use std::path::Path;
 
 pub(super) use super::FileType;
 use super::error::in_file;
-use super::warning::{Fault, Warnings};
-use super::{Decoder, Error, Tags, Warning};
+use super::warning::Warnings;
+use super::{Decoder, Encoding, Error, Tags, Warning};
 use crate::codec::Format;
 pub use source::Source;
+use uncompressed::{Description, SampleLayout};
 
 /// The samples of all channels in a block: few enough to stay in the cache.
 const BLOCK_SAMPLES: usize = 1 << 15;
@@ -23,6 +26,8 @@ const BLOCK_SAMPLES: usize = 1 << 15;
 /// Streams a WAV, AIFF, FLAC or `.lpw` file as interleaved `f32`, whatever its name.
 ///
 /// A truncated or damaged input gives the audio that is there, and [`warnings`](Self::warnings).
+/// After a passing error such as [`WouldBlock`](std::io::ErrorKind::WouldBlock), reading goes on
+/// where it was, or keeps failing: it never feigns an end.
 pub struct Reader(Input);
 
 enum Input {
@@ -40,9 +45,18 @@ struct Opened {
     samples: Box<dyn Samples>,
 }
 
-trait Samples: Send {
+trait Samples: Send + Sync {
     /// Replaces the contents of `samples` with the next block, which is empty only at the end.
     fn read(&mut self, samples: &mut Vec<f32>, warnings: &mut Warnings) -> Result<(), Error>;
+}
+
+impl fmt::Debug for Reader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reader")
+            .field("format", &self.format())
+            .field("length", &self.length())
+            .finish_non_exhaustive()
+    }
 }
 
 impl Reader {
@@ -59,7 +73,7 @@ impl Reader {
 
     /// Reads the header from a file or a pipe.
     pub fn from_source(mut source: Source) -> Result<Self, Error> {
-        let mut opened = match source.file_type()? {
+        let opened = match source.file_type()? {
             FileType::Wav => wav::read_header(source)?.open()?,
             FileType::Aiff => aiff::read_header(source)?.open()?,
             FileType::Flac => flac::open(source)?,
@@ -69,12 +83,32 @@ impl Reader {
                 let length = if is_seekable { decoder.length()? } else { None };
                 return Ok(Self(Input::Lapwing(decoder, length)));
             }
+            // A FLAC frame's sync code is also one of AAC's.
+            FileType::Unknown | FileType::OtherAudio("an AAC")
+                if flac::holds_frames(&mut source)? =>
+            {
+                flac::open(source)?
+            }
             other => return Err(other.refusal("not WAV, AIFF or FLAC audio")),
         };
-        if opened.tags.take_incomplete() {
-            opened.warnings.add(Fault::TagsLeftOut);
-        }
-        Ok(Self(Input::Foreign(opened, Vec::new())))
+        Ok(Self::foreign(opened))
+    }
+
+    /// Reads interleaved samples that have no header.
+    pub fn raw(
+        source: Source,
+        format: Format,
+        encoding: Encoding,
+        big_endian: bool,
+    ) -> Result<Self, Error> {
+        Description::raw(source, SampleLayout { format, encoding, big_endian })
+            .open()
+            .map(Self::foreign)
+    }
+
+    fn foreign(mut opened: Opened) -> Self {
+        opened.tags.report_losses(&mut opened.warnings);
+        Self(Input::Foreign(opened, Vec::new()))
     }
 
     /// The sample rate and the channels.

@@ -1,5 +1,6 @@
 //! The bytes of an input, from a file or a pipe.
 
+use std::fmt;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
@@ -9,8 +10,20 @@ use crate::file::lookahead::{Lookahead, field};
 use crate::file::tags::{MAX_TAG_BYTES, Tags, id3};
 
 /// How far from the input's end an appended tag is looked for, where no header says how long the
-/// audio is. Reading runs this far ahead of the audio.
+/// audio is.
 const MAX_APPENDED_LEN: usize = 64 << 10;
+
+/// How appended tags begin, and how long they can be. `?` stands for any byte.
+const TAG_STARTS: [(&[u8], usize); 8] = [
+    (b"TAG", id3::VERSION_1_LEN),
+    (b"ID3?\0?\0", MAX_APPENDED_LEN),
+    (b"ID3 ??\0\0", MAX_APPENDED_LEN),
+    (b"id3 ??\0\0", MAX_APPENDED_LEN),
+    (b"LIST??\0\0", MAX_APPENDED_LEN),
+    (b"cue ??\0\0", MAX_APPENDED_LEN),
+    (b"smpl??\0\0", MAX_APPENDED_LEN),
+    (WAVE64_MAGIC, MAX_APPENDED_LEN),
+];
 
 /// The first half of the GUID that begins a Wave64 file.
 pub(super) const WAVE64_MAGIC: &[u8] = b"riff\x2E\x91\xCF\x11";
@@ -38,7 +51,8 @@ impl Seek for Stream {
     }
 }
 
-/// An input whose type can be told before it is read.
+/// A file or a pipe whose type can be told before it is read, for a [`Reader`](super::Reader) or a
+/// [`Decoder`](crate::file::Decoder).
 pub struct Source {
     pub(super) bytes: Lookahead<Stream>,
     /// The size of an ordinary file, in which seeking works.
@@ -51,7 +65,7 @@ pub struct Source {
 
 impl Source {
     /// Opens a file, or a named pipe.
-    pub fn open(path: &Path) -> io::Result<Self> {
+    pub fn open(path: impl AsRef<Path>) -> io::Result<Self> {
         let file = File::open(path)?;
         let metadata = file.metadata()?;
         let size = metadata.is_file().then_some(metadata.len());
@@ -113,20 +127,35 @@ impl Source {
 
     pub(super) fn read_id3(&mut self, length: u64) -> io::Result<()> {
         if let Some(tag) = self.read_tag(length)? {
-            id3::read(tag, &mut self.id3);
+            id3::read(&tag, &mut self.id3);
         }
         Ok(())
     }
 
-    /// The next `count` bytes of audio that runs to the input's end, or to tags appended there.
-    pub(super) fn peek_before_tags(&mut self, count: usize) -> io::Result<&[u8]> {
+    /// How many bytes of audio are at hand, if it runs to the input's end or to tags appended
+    /// there. Waits for `least` of them and no more, so that a live input stays live.
+    pub(super) fn audio_before_tags(&mut self, least: usize) -> io::Result<usize> {
         let position = self.bytes.position();
-        let ahead = self.bytes.peek(count + MAX_APPENDED_LEN)?;
-        if ahead.len() < count + MAX_APPENDED_LEN && self.appended_at.is_none() {
-            self.appended_at = Some(position + start_of_appended_tags(ahead) as u64);
+        let mut wanted = least;
+        loop {
+            let has_ended = self.bytes.peek(wanted)?.len() < wanted;
+            let ahead = self.bytes.buffered();
+            if has_ended && self.appended_at.is_none() {
+                self.appended_at = Some(position + start_of_appended_tags(ahead) as u64);
+            }
+            if let Some(end) = self.appended_at {
+                return Ok(end.saturating_sub(position).min(ahead.len() as u64) as usize);
+            }
+            match surely_audio(ahead) {
+                count if count >= least => return Ok(count),
+                _ => wanted = ahead.len() + 1,
+            }
         }
-        let left = self.appended_at.map_or(count, |end| end.saturating_sub(position) as usize);
-        Ok(&ahead[..count.min(left)])
+    }
+
+    /// Whether all that is left are the tags that [`Self::find_appended_tags`] found.
+    pub(super) fn is_at_appended_tags(&self) -> bool {
+        self.appended_at == Some(self.bytes.position())
     }
 
     /// Where the tags that are appended to an ordinary file begin.
@@ -134,10 +163,22 @@ impl Source {
         if let Some(size) = self.size {
             let here = self.bytes.position();
             self.bytes.seek_to(size.saturating_sub(MAX_APPENDED_LEN as u64 - 1).max(here))?;
-            self.peek_before_tags(0)?;
+            let position = self.bytes.position();
+            let tail = self.bytes.peek(MAX_APPENDED_LEN)?;
+            self.appended_at = Some(position + start_of_appended_tags(tail) as u64);
             self.bytes.seek_to(here)?;
         }
         Ok(self.appended_at)
+    }
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let position = self.bytes.position();
+        f.debug_struct("Source")
+            .field("size", &self.size)
+            .field("position", &position)
+            .finish_non_exhaustive()
     }
 }
 
@@ -159,6 +200,32 @@ impl Seek for Source {
     }
 }
 
+/// The length of the ID3 or APE tag that `bytes` begins, if it begins one.
+pub(super) fn tag_length(bytes: &[u8]) -> Option<u64> {
+    match bytes {
+        [b'T', b'A', b'G', ..] => Some(id3::VERSION_1_LEN as u64),
+        // The size leaves out the header.
+        _ if bytes.starts_with(b"APETAGEX") => {
+            field(bytes, 12).map(|size| 32 + u64::from(u32::from_le_bytes(size)))
+        }
+        _ => id3::length(bytes),
+    }
+}
+
+/// How many of the `bytes` that have arrived cannot be appended tags, whatever follows them.
+fn surely_audio(bytes: &[u8]) -> usize {
+    let may_be_tag = |rest: &[u8]| {
+        let agree = |(&wanted, &found): (&u8, &u8)| wanted == b'?' || wanted == found;
+        (TAG_STARTS.iter())
+            .any(|&(start, longest)| rest.len() <= longest && start.iter().zip(rest).all(agree))
+    };
+    let is_initial =
+        |byte| TAG_STARTS.iter().fold(false, |found, (start, _)| found | (start[0] == byte));
+    (0..bytes.len())
+        .find(|&at| is_initial(bytes[at]) && may_be_tag(&bytes[at..]))
+        .unwrap_or(bytes.len())
+}
+
 /// Where tags begin in the last bytes of an input. A tag counts only if it ends exactly where the
 /// input or the next tag does, which audio does not imitate.
 fn start_of_appended_tags(tail: &[u8]) -> usize {
@@ -169,7 +236,7 @@ fn start_of_appended_tags(tail: &[u8]) -> usize {
     for start in (0..end).rev() {
         let length = match field(tail, start).as_ref() {
             Some([b'I', b'D', b'3', 2..=4]) => id3::length(&tail[start..]),
-            Some(b"LIST" | b"id3 " | b"ID3 ") => {
+            Some(b"LIST" | b"id3 " | b"ID3 " | b"cue " | b"smpl") => {
                 field(tail, start + 4).map(|size| 8 + u64::from(u32::from_le_bytes(size)))
             }
             // Not a tag, but a header that libsndfile has written once more.

@@ -16,6 +16,9 @@ const A_LAW: u32 = 6;
 const MU_LAW: u32 = 7;
 const EXTENSIBLE: u32 = 0xFFFE;
 
+/// What sets the subformat of an `.amb` file apart.
+const B_FORMAT: [u8; 4] = [0x21, 0x07, 0xD3, 0x11];
+
 /// Reads up to the first sample.
 pub fn read_header(mut source: Source) -> Result<Description, Error> {
     let layout = match source.bytes.peek(4)? {
@@ -34,7 +37,12 @@ pub fn read_header(mut source: Source) -> Result<Description, Error> {
         let chunk = chunks.enter()?.ok_or_else(|| missing_chunk(wanted))?;
         match (&chunk.id, samples) {
             (b"fmt ", None) => {
-                let parsed = parse_format(&chunks.read_start(&chunk)?, layout)?;
+                let body = chunks.read_start(&chunk)?;
+                let mut parsed = parse_format(&body, layout)?;
+                if field(&body, 28) == Some(B_FORMAT) {
+                    parsed.format = parsed.format.with_channel_mask(0);
+                    chunks.leave_out("the mark that the channels are ambisonic B-format");
+                }
                 if let Some((position, size)) = early_data {
                     chunks.source.bytes.seek_to(position)?;
                     break (parsed, size);
@@ -76,7 +84,7 @@ fn trust_32_bit_size(size: u64, riff_end: u64, source: &Source) -> Option<u64> {
     let end = source.bytes.position() + size;
     // Placeholders: 0xFFFFFFFF (ffmpeg), 0x7FFFF000 (sox), 0x7FFF0000 (GStreamer) and 0x80000000
     // (arecord), some rounded to whole samples. A real size is often followed by more chunks.
-    let is_placeholder = matches!(size, 0x7FFE_FFC0..=0x8000_0000 | 0xFFFF_FF00..);
+    let is_placeholder = matches!(size, 0x7FFE_FE00..=0x8000_0000 | 0xFFFF_FE00..);
     let has_more_chunks = riff_end > end + 8 && riff_end < u64::from(u32::MAX);
     if is_placeholder && !has_more_chunks {
         return None;

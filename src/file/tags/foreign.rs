@@ -1,11 +1,16 @@
 //! Gathering tags from the files of other formats.
 
-use super::{Picture, Tags, vorbis};
+use super::{Picture, Tags};
+use crate::file::warning::{Fault, Warnings};
+
+/// The most things that a warning names.
+const MAX_NAMES: usize = 20;
 
 impl Tags {
     /// Takes a FLAC picture block from a file.
     pub(in crate::file) fn import_picture(&mut self, block: Vec<u8>) {
-        self.incomplete |= self.add_picture(Picture::from_block(block)).is_err();
+        self.incomplete |=
+            Picture::from_block(block).is_none_or(|picture| self.add_picture(picture).is_err());
     }
 
     /// Takes the pictures of `other`, and its text under keys that have no value yet. Files often
@@ -19,19 +24,32 @@ impl Tags {
         // Only a first picture is likely to be there twice, and comparing all would be quadratic.
         for picture in other.pictures {
             if self.pictures.first() != Some(&picture) {
-                self.incomplete |= self.add_picture(Some(picture)).is_err();
+                self.incomplete |= self.add_picture(picture).is_err();
             }
         }
         self.incomplete |= other.incomplete;
+        other.left_out.into_iter().for_each(|name| self.leave_out(name));
     }
 
-    /// Removes `key`, and gives its first value.
-    pub(in crate::file) fn remove(&mut self, key: &str) -> Option<String> {
-        let removed: Vec<_> = self.text.extract_if(.., |tag| tag.0 == key).collect();
-        for (key, value) in &removed {
-            self.stored_len -= vorbis::entry_len(key, value.len());
+    /// Names something in the file that has no place in the tags.
+    pub(in crate::file) fn leave_out(&mut self, name: impl ToString) {
+        let name = match self.left_out.len() {
+            ..MAX_NAMES => name.to_string(),
+            _ => "more".to_owned(),
+        };
+        if !self.left_out.contains(&name) {
+            self.left_out.push(name);
         }
-        removed.into_iter().next().map(|(_, value)| value)
+    }
+
+    /// Warns of whatever has been left out since the last call.
+    pub(in crate::file) fn report_losses(&mut self, warnings: &mut Warnings) {
+        if self.take_incomplete() {
+            warnings.add(Fault::TagsLeftOut);
+        }
+        if !self.left_out.is_empty() {
+            warnings.add(Fault::NotKept(std::mem::take(&mut self.left_out)));
+        }
     }
 
     pub(in crate::file) fn is_empty(&self) -> bool {

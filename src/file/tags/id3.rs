@@ -1,15 +1,11 @@
 //! ID3 tags, which taggers put before, inside and after WAV, AIFF and FLAC files.
 
 use std::collections::HashMap;
-use std::io::Cursor;
 
-use symphonia::core::io::MediaSourceStream;
-use symphonia::core::meta::{
-    MetadataReader, RawTag, RawValue, StandardTag, StandardVisualKey, Visual,
-};
-use symphonia::default::meta::Id3v2Reader;
+use id3::Content;
 
-use super::{Tags, decode_legacy_text, keys, picture};
+use super::id3_frames::Frames;
+use super::{Picture, Tags, decode_legacy_text, keys};
 pub use crate::file::file_type::id3_length as length;
 
 /// The length of an ID3v2 header, and of its optional footer.
@@ -18,72 +14,104 @@ pub const HEADER_LEN: usize = 10;
 /// The length of an ID3v1 tag, which begins with `TAG` and ends the file.
 pub const VERSION_1_LEN: usize = 128;
 
-/// Adds the text and pictures of an ID3v2 tag to `tags`.
-pub fn read(mut tag: Vec<u8>, tags: &mut Tags) {
-    hide_chapters(&mut tag);
-    let stream = MediaSourceStream::new(Box::new(Cursor::new(tag)), Default::default());
-    let read = Id3v2Reader::try_new(stream, Default::default()).and_then(|mut tag| tag.read_all());
-    let Ok(contents) = read.map(|buffer| buffer.revision.media) else {
+/// Adds the text and pictures of an ID3v2 tag to `tags`, and names the frames that are not kept.
+pub fn read(tag: &[u8], tags: &mut Tags) {
+    let Some(frames) = Frames::of(tag) else {
         return tags.mark_incomplete();
     };
-    let mut frames: Vec<&RawTag> = contents.tags.iter().map(|tag| &tag.raw).collect();
-    // Symphonia lists a frame such as "track 3 of 12" once for each meaning.
-    frames.dedup_by(|a, b| key_of(a) == key_of(b) && a.value == b.value);
-    for frame in frames {
-        match &frame.value {
-            RawValue::String(value) => tags.import(key_of(frame), value),
-            RawValue::StringList(values) => {
-                values.iter().for_each(|value| tags.import(key_of(frame), value));
-            }
-            _ => {}
+    let is_version_2 = frames.version() == 2;
+    let mut found = Tags::default();
+    for (name, frame) in frames {
+        if frame.and_then(|frame| import(&frame, is_version_2, &mut found)).is_none() {
+            found.leave_out(format_args!("the ID3 frame {name}"));
         }
     }
-    for visual in contents.visuals {
-        tags.import_picture(picture_block(&visual));
-    }
+    join_date(&mut found);
+    tags.fill_from(found);
 }
 
-/// Renames chapter frames, which are not kept anyway. Symphonia follows them to any depth, with a
-/// copy at each, so a small tag of nested chapters would exhaust the stack or the memory.
-fn hide_chapters(tag: &mut [u8]) {
-    // A few are harmless, and sparing them spares text that happens to look like one.
-    let mut spared = 4;
-    for index in 0..tag.len() {
-        // A frame's name is followed by the high byte of its size, which the limit keeps low.
-        if let [b'C', b'H', b'A', b'P', 0..=12, ..] | [b'C', b'T', b'O', b'C', 0..=12, ..] =
-            tag[index..]
-        {
-            match spared {
-                0 => tag[index] = b'X',
-                _ => spared -= 1,
+fn import(frame: &id3::Frame, is_version_2: bool, tags: &mut Tags) -> Option<()> {
+    let own_key = keys::from_id3(frame.id());
+    let (description, text) = match frame.content() {
+        // In 2.2 the crate takes every slash in a name for a separator.
+        Content::Text(text) if is_version_2 => ("", &text.replace('\0', "/")),
+        Content::Text(text) | Content::Link(text) => ("", text),
+        Content::ExtendedText(text) => (&*text.description, &text.value),
+        Content::ExtendedLink(link) => (&*link.description, &link.link),
+        Content::Comment(comment) => (&*comment.description, &comment.text),
+        Content::Lyrics(lyrics) => ("", &lyrics.text),
+        Content::InvolvedPeopleList(list) => {
+            let key = if frame.id() == "TMCL" { "PERFORMER" } else { "INVOLVEDPEOPLE" };
+            for person in &list.items {
+                tags.import(key, &format!("{} ({})", person.involvee, person.involvement));
             }
+            return Some(());
         }
-    }
-}
-
-fn key_of(frame: &RawTag) -> &str {
-    let mut fields = frame.sub_fields.iter().flatten();
-    let description = fields.find(|field| field.field == "DESCRIPTION");
-    match description.map(|field| &field.value) {
-        Some(RawValue::String(name)) if frame.key == "TXXX" && !name.is_empty() => name,
-        _ => keys::from_id3(&frame.key),
-    }
-}
-
-fn picture_block(visual: &Visual) -> Vec<u8> {
-    let kind = match visual.usage {
-        Some(StandardVisualKey::FrontCover) => 3,
-        Some(StandardVisualKey::BackCover) => 4,
-        Some(StandardVisualKey::Leaflet) => 5,
-        Some(StandardVisualKey::Media) => 6,
-        _ => 0,
+        Content::Picture(picture) => {
+            let kind = u8::from(picture.picture_type).into();
+            let picture =
+                Picture::new(kind, &picture.mime_type, &picture.description, &picture.data);
+            return tags.add_picture(picture).ok();
+        }
+        _ => return None,
     };
-    let description = visual.tags.iter().find_map(|tag| match &tag.std {
-        Some(StandardTag::Description(text)) => Some(text.as_str()),
-        _ => None,
-    });
-    let media_type = visual.media_type.as_deref().unwrap_or("image/");
-    picture::block(kind, media_type, description.unwrap_or(""), &visual.data)
+    let key = if description.is_empty() { own_key } else { description };
+    // Each value in UTF-16 has a byte order mark of its own.
+    let values = text.split('\0').map(|value| value.trim_start_matches('\u{FEFF}'));
+    for value in values.filter(|value| !value.is_empty()) {
+        match frame.id() {
+            "TCON" => genres(value).iter().for_each(|genre| tags.import(key, genre)),
+            _ => tags.import(key, value),
+        }
+    }
+    Some(())
+}
+
+/// The genres in a value such as `17`, `(17)`, `(17)(RX)` or `(17)Pub Rock`.
+fn genres(value: &str) -> Vec<String> {
+    let (mut genres, mut rest) = (Vec::new(), value);
+    while let Some((code, after)) = rest.strip_prefix('(').and_then(|rest| rest.split_once(')'))
+        && let Some(genre) = genre_named_by(code)
+    {
+        genres.push(genre);
+        rest = after;
+    }
+    // A name that begins with a bracket has it doubled.
+    let name = if rest.starts_with("((") { &rest[1..] } else { rest };
+    let name = genre_named_by(name).unwrap_or_else(|| name.to_owned());
+    if !name.is_empty() && !genres.contains(&name) {
+        genres.push(name);
+    }
+    genres
+}
+
+fn genre_named_by(code: &str) -> Option<String> {
+    match code {
+        "RX" => Some("Remix".to_owned()),
+        "CR" => Some("Cover".to_owned()),
+        _ => id3::v1::Tag { genre_id: code.parse().ok()?, ..Default::default() }
+            .genre()
+            .map(str::to_owned),
+    }
+}
+
+/// Before 2.4, the year, the day (DDMM) and the time (HHMM) have a frame each.
+fn join_date(tags: &mut Tags) {
+    let digits = |key| {
+        let is_digits =
+            |value: &&str| value.len() == 4 && value.bytes().all(|byte| byte.is_ascii_digit());
+        tags.get(key).filter(is_digits).map(str::to_owned)
+    };
+    let (Some(year), Some(day), time) = (digits("DATE"), digits("TDAT"), digits("TIME")) else {
+        return;
+    };
+    let mut date = format!("{year}-{}-{}", &day[2..], &day[..2]);
+    if let Some(time) = time {
+        date += &format!(" {}:{}", &time[..2], &time[2..]);
+        tags.remove("TIME");
+    }
+    tags.retain_text(|key| !matches!(key, "DATE" | "TDAT"));
+    tags.import("DATE", &date);
 }
 
 /// Adds the text fields of an ID3v1 tag to `tags`.
@@ -103,6 +131,12 @@ pub fn read_version_1(tag: &[u8; VERSION_1_LEN], tags: &mut Tags) {
     }
     if let [.., 0, track @ 1..=255, _genre] = tag {
         tags.import("TRACKNUMBER", &track.to_string());
+    }
+    // Zero is the blues, but also what is left where nothing was filled in.
+    if let [.., code @ 1..=255] = tag
+        && let Some(genre) = genre_named_by(&code.to_string())
+    {
+        tags.import("GENRE", &genre);
     }
 }
 
@@ -130,6 +164,6 @@ pub fn write(tags: &Tags) -> Vec<u8> {
 }
 
 /// Sizes have seven bits a byte.
-fn size(length: usize) -> [u8; 4] {
+pub fn size(length: usize) -> [u8; 4] {
     [21, 14, 7, 0].map(|shift| (length >> shift & 0x7F) as u8)
 }

@@ -36,6 +36,25 @@ const NAMES: &[(&str, &str, &str)] = &[
     ("BPM", "", "TBPM"),
     ("INITIALKEY", "", "TKEY"),
     ("COMPILATION", "", "TCMP"),
+    ("COMPILATION", "", "TCP"),
+    ("GROUPING", "", "GRP1"),
+    ("ORIGINALDATE", "", "TDOR"),
+    ("ORIGINALDATE", "", "TORY"),
+    ("RELEASEDATE", "", "TDRL"),
+    ("ORIGINALALBUM", "", "TOAL"),
+    ("ORIGINALARTIST", "", "TOPE"),
+    ("ORIGINALLYRICIST", "", "TOLY"),
+    ("DISCSUBTITLE", "", "TSST"),
+    ("TITLESORT", "", "TSOT"),
+    ("TITLESORT", "", "TST"),
+    ("ARTISTSORT", "", "TSOP"),
+    ("ARTISTSORT", "", "TSP"),
+    ("ALBUMSORT", "", "TSOA"),
+    ("ALBUMSORT", "", "TSA"),
+    ("ALBUMARTISTSORT", "", "TSO2"),
+    ("ALBUMARTISTSORT", "", "TS2"),
+    ("COMPOSERSORT", "", "TSOC"),
+    ("COMPOSERSORT", "", "TSC"),
 ];
 
 /// The key of an INFO chunk. An unknown chunk keeps its own name.
@@ -45,6 +64,10 @@ pub fn from_info(id: &str) -> &str {
 
 /// The key of an ID3 frame. An unknown frame keeps its own name.
 pub fn from_id3(id: &str) -> &str {
+    // Few programs know this frame, so it is read and not written.
+    if id == "TMOO" {
+        return "MOOD";
+    }
     NAMES.iter().find(|row| row.2 == id).map_or(id, |row| row.0)
 }
 

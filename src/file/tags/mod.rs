@@ -5,7 +5,11 @@ mod foreign;
 #[cfg(feature = "std")]
 pub(super) mod id3;
 #[cfg(feature = "std")]
+mod id3_frames;
+#[cfg(feature = "std")]
 mod keys;
+#[cfg(feature = "std")]
+pub(super) mod markers;
 mod picture;
 #[cfg(feature = "std")]
 pub(super) mod riff_info;
@@ -36,6 +40,9 @@ pub struct Tags {
     stored_len: usize,
     /// Whether the source held something that is not here.
     incomplete: bool,
+    /// The names of what the source held that has no place here.
+    #[cfg(feature = "std")]
+    left_out: Vec<String>,
 }
 
 impl Tags {
@@ -49,7 +56,10 @@ impl Tags {
         }
         if key.eq_ignore_ascii_case(PICTURE_KEY) {
             let block = BASE64_STANDARD.decode(value).ok();
-            return self.add_picture(block.and_then(Picture::from_block));
+            let picture = block.and_then(Picture::from_block);
+            return self.add_picture(
+                picture.ok_or_else(|| Error::invalid("the picture block is malformed"))?,
+            );
         }
         self.reserve(key, value.len())?;
         self.text.push((key.to_ascii_uppercase(), value.to_owned()));
@@ -72,8 +82,27 @@ impl Tags {
         &self.pictures
     }
 
-    fn add_picture(&mut self, picture: Option<Picture>) -> Result<(), Error> {
-        let picture = picture.ok_or_else(|| Error::invalid("the picture block is malformed"))?;
+    /// Removes every value of `key`, in whatever case the key is given.
+    pub fn remove(&mut self, key: &str) {
+        self.retain_text(|other| !other.eq_ignore_ascii_case(key));
+    }
+
+    /// Keeps only the text tags whose key `keep` accepts.
+    pub fn retain_text(&mut self, mut keep: impl FnMut(&str) -> bool) {
+        for (key, value) in self.text.extract_if(.., |tag| !keep(&tag.0)) {
+            self.stored_len -= vorbis::entry_len(&key, value.len());
+        }
+    }
+
+    /// Keeps only the pictures that `keep` accepts.
+    pub fn retain_pictures(&mut self, mut keep: impl FnMut(&Picture) -> bool) {
+        for picture in self.pictures.extract_if(.., |picture| !keep(picture)) {
+            self.stored_len -= vorbis::entry_len(PICTURE_KEY, picture.base64_len());
+        }
+    }
+
+    /// Appends a picture.
+    pub fn add_picture(&mut self, picture: Picture) -> Result<(), Error> {
         self.reserve(PICTURE_KEY, picture.base64_len())?;
         self.pictures.push(picture);
         Ok(())

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use crate::file::lookahead::field;
-
 /// Width, height, colour depth and palette size: four numbers that may all be zero.
 const GEOMETRY_LEN: usize = 16;
 
@@ -18,6 +16,25 @@ pub struct Picture {
 }
 
 impl Picture {
+    /// Takes the bytes of an image file. See [`kind`](Self::kind) and the other getters.
+    pub fn new(kind: u32, media_type: &str, description: &str, data: &[u8]) -> Self {
+        let mut block = kind.to_be_bytes().to_vec();
+        for (gap, part) in
+            [(0, media_type.as_bytes()), (0, description.as_bytes()), (GEOMETRY_LEN, data)]
+        {
+            block.resize(block.len() + gap, 0);
+            block.extend((part.len() as u32).to_be_bytes());
+            block.extend(part);
+        }
+        Self {
+            kind,
+            media_type: media_type.to_owned(),
+            description: description.to_owned(),
+            data: block.len() - data.len()..block.len(),
+            block,
+        }
+    }
+
     /// What the picture shows, as FLAC and ID3 number it: 3 is the front cover, 4 the back.
     pub fn kind(&self) -> u32 {
         self.kind
@@ -39,15 +56,16 @@ impl Picture {
     }
 
     pub(super) fn from_block(block: Vec<u8>) -> Option<Self> {
+        let number = |offset: usize| Some(u32::from_be_bytes(*block.get(offset..)?.first_chunk()?));
         let counted = |offset: usize| {
-            let length = u32::from_be_bytes(field(&block, offset)?) as usize;
+            let length = number(offset)? as usize;
             (length <= block.len() - offset - 4).then(|| offset + 4..offset + 4 + length)
         };
         let media_type = counted(4)?;
         let description = counted(media_type.end)?;
         let data = counted(description.end + GEOMETRY_LEN)?;
         Some(Self {
-            kind: u32::from_be_bytes(field(&block, 0)?),
+            kind: number(0)?,
             media_type: String::from_utf8_lossy(&block[media_type]).into_owned(),
             description: String::from_utf8_lossy(&block[description]).into_owned(),
             data,
@@ -62,22 +80,4 @@ impl Picture {
     pub(super) fn base64_len(&self) -> usize {
         self.block.len().div_ceil(3) * 4
     }
-}
-
-/// Builds a picture block of unknown geometry.
-#[cfg(feature = "std")]
-pub(super) fn block(kind: u32, media_type: &str, description: &str, data: &[u8]) -> Vec<u8> {
-    let length = |bytes: &[u8]| (bytes.len() as u32).to_be_bytes();
-    let (media_type, description) = (media_type.as_bytes(), description.as_bytes());
-    [
-        &kind.to_be_bytes()[..],
-        &length(media_type),
-        media_type,
-        &length(description),
-        description,
-        &[0; GEOMETRY_LEN],
-        &length(data),
-        data,
-    ]
-    .concat()
 }

@@ -4,24 +4,33 @@ use super::RATE;
 
 pub const BLOCK_LEN: usize = 512;
 
+/// Where the frames begin in a file with no other metadata than its header.
+pub const FIRST_FRAME: usize = 42;
+
 fn crc(bytes: &[u8], bits: u32, polynomial: u32) -> u32 {
     let step = |sum: u32, _| (sum << 1 ^ ((sum >> (bits - 1)) * polynomial)) & ((1 << bits) - 1);
     let add = |sum: u32, &byte| (0..8).fold(sum ^ u32::from(byte) << (bits - 8), step);
     bytes.iter().fold(0, add)
 }
 
-fn frame(number: usize, channels: usize, samples: &[i16]) -> Vec<u8> {
-    let mut frame = vec![0xFF, 0xF8, 0x70, (channels as u8 - 1) << 4 | 0x08];
+/// A frame of any header and subframes, with its two checksums.
+pub fn sealed(header: &[u8], subframes: &[u8]) -> Vec<u8> {
+    let frame = [header, &[crc(header, 8, 0x07) as u8], subframes].concat();
+    [&frame[..], &(crc(&frame, 16, 0x8005) as u16).to_be_bytes()].concat()
+}
+
+/// `sync` is 0xF9 to say that `number` is that of the first sample, and otherwise 0xF8.
+pub fn frame(sync: u8, number: usize, channels: usize, samples: &[i16]) -> Vec<u8> {
+    let mut header = vec![0xFF, sync, 0x70, (channels as u8 - 1) << 4 | 0x08];
     // Frame numbers are coded as UTF-8 codes characters.
-    frame.extend(char::from_u32(number as u32).unwrap().to_string().bytes());
-    frame.extend(((samples.len() / channels - 1) as u16).to_be_bytes());
-    frame.push(crc(&frame, 8, 0x07) as u8);
+    header.extend(char::from_u32(number as u32).unwrap().to_string().bytes());
+    header.extend(((samples.len() / channels - 1) as u16).to_be_bytes());
+    let mut subframes = Vec::new();
     for channel in 0..channels {
-        frame.push(0x02);
-        frame.extend(samples[channel..].iter().step_by(channels).flat_map(|x| x.to_be_bytes()));
+        subframes.push(0x02);
+        subframes.extend(samples[channel..].iter().step_by(channels).flat_map(|x| x.to_be_bytes()));
     }
-    frame.extend((crc(&frame, 16, 0x8005) as u16).to_be_bytes());
-    frame
+    sealed(&header, &subframes)
 }
 
 /// A file with the metadata `blocks`, each a type and a body.
@@ -38,7 +47,7 @@ pub fn flac(channels: usize, samples: &[i16], blocks: &[(u8, &[u8])]) -> Vec<u8>
         file.extend(*body);
     }
     for (number, block) in samples.chunks(BLOCK_LEN * channels).enumerate() {
-        file.extend(frame(number, channels, block));
+        file.extend(frame(0xF8, number, channels, block));
     }
     file
 }

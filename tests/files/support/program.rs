@@ -82,6 +82,20 @@ impl Folder {
         })
     }
 
+    /// Sends `input` and keeps the pipe open, and sends `signal` once the output has been begun.
+    #[cfg(unix)]
+    pub fn interrupt(&self, arguments: &str, input: &[u8], signal: &str) -> Ran {
+        let mut child = self.start(LAPWING, arguments);
+        let mut pipe = child.stdin.take().unwrap();
+        pipe.write_all(input).unwrap();
+        while !self.list("").iter().any(|name| name.ends_with(".part")) {
+            assert!(child.try_wait().unwrap().is_none());
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+        self.run_program("sh", "-s", format!("kill -{signal} {}", child.id()).as_bytes()).exits(0);
+        wait(child)
+    }
+
     pub fn run(&self, arguments: &str) -> Ran {
         self.pipe(&[], arguments)
     }

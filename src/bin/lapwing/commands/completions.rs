@@ -5,7 +5,13 @@ use clap::CommandFactory;
 use crate::Cli;
 use crate::messages::{Outcome, Status, print};
 
+const EXAMPLES: &str = "\
+Examples:
+  lapwing completions bash > ~/.local/share/bash-completion/completions/lapwing
+  lapwing completions fish > ~/.config/fish/completions/lapwing.fish";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The shell that is to load the script
     shell: clap_complete::Shell,

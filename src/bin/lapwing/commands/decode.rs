@@ -3,30 +3,42 @@
 use std::ops::Range;
 
 use lapwing::codec::{Fixed, Float};
-use lapwing::file::{Decoder, Error, FileType, SampleFormat, Source, Warning, WavWriter};
+use lapwing::file::{Decoder, Error, FileType, SampleFormat, Source, Tags, Warning};
 
 use crate::batch::{Files, Summary};
+use crate::downmix::DownmixOption;
+use crate::level::Level;
 use crate::messages::{Failure, Outcome, size};
-use crate::options::{ArithmeticOption, seconds};
-use crate::plan::{Direction, Task};
+use crate::options::{ArithmeticOption, decibels, seconds};
+use crate::plan::{Direction, Task, audio_extension};
 use crate::progress::FileProgress;
-use crate::streams::{Output, input_failure, input_name, open_input, output_failure};
-
-const DIRECTION: Direction = Direction {
-    input_extensions: &["lpw"],
-    reads: |found| found == FileType::Lapwing,
-    mentions_other_audio: false,
-    output_extension: "wav",
+use crate::replay_gain::{self, Scope};
+use crate::streams::{
+    Output, input_failure, input_name, is_standard, open_input, open_recording, output_failure,
 };
+use crate::writers::{Contents, OutputType};
 
-/// Coding noise takes loud music a little past full scale. Peaks beyond this were in the source.
-const FAR_ABOVE_FULL_SCALE: f32 = 2.0;
+const EXAMPLES: &str = "\
+Examples:
+  lapwing decode song.lpw                        Write song.wav
+  lapwing decode song.lpw -o song.flac           With tags and cover
+  lapwing decode song.lpw -o chorus.wav --start 1:02.5 --duration 20
+  lapwing decode film.lpw --downmix stereo --gain 3 --dither
+  lapwing decode coded -o decoded --type flac    Mirror a folder
+  lapwing decode song.lpw -o - | aplay";
 
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
     #[command(flatten)]
     files: Files,
-    /// The WAV file's sample format
+    /// What to write [default: what the extension of -o says, or else wav]
+    #[arg(short = 't', long = "type", value_enum, value_name = "TYPE")]
+    output_type: Option<OutputType>,
+    /// The same as --type raw
+    #[arg(long, conflicts_with = "output_type")]
+    raw: bool,
+    /// The sample format
     #[arg(long, value_enum, default_value = "s16")]
     format: FormatName,
     /// Begin this far in: seconds, or a time such as 1:30.5
@@ -35,6 +47,17 @@ pub struct Args {
     /// Decode no more than this long
     #[arg(long, value_name = "S", value_parser = seconds, allow_negative_numbers = true)]
     duration: Option<f64>,
+    #[command(flatten)]
+    downmix: DownmixOption,
+    /// Change the level by this many decibels
+    #[arg(long, value_name = "DB", value_parser = decibels, allow_hyphen_values = true)]
+    gain: Option<f64>,
+    /// Apply the gain of the ReplayGain tags, as far as their peak allows
+    #[arg(long, alias = "replaygain", value_enum, value_name = "OF")]
+    replay_gain: Option<Scope>,
+    /// Add triangular noise of one step before rounding to integers
+    #[arg(long)]
+    dither: bool,
     #[command(flatten)]
     arithmetic: ArithmeticOption,
 }
@@ -53,29 +76,102 @@ struct Excerpt {
     total: Option<u64>,
 }
 
-pub fn run(args: Args) -> Outcome {
-    (args.files).run(&DIRECTION, &|task, progress| decode(&args, task, progress))
+impl Args {
+    fn samples(&self) -> SampleFormat {
+        match self.format {
+            FormatName::S16 => SampleFormat::S16,
+            FormatName::S24 => SampleFormat::S24,
+            FormatName::F32 => SampleFormat::F32,
+        }
+    }
+
+    /// The type that is asked for. A name that promises another is not written under.
+    fn output_type(&self) -> Result<OutputType, Failure> {
+        let usage = |message: String| Err(Failure::Usage(message));
+        let named = match self.files.output_file().and_then(audio_extension) {
+            None => None,
+            Some("wav" | "wave") => Some(OutputType::Wav),
+            Some("flac") => Some(OutputType::Flac),
+            Some("raw" | "pcm") => Some(OutputType::Raw),
+            Some(other) => {
+                return usage(format!("decode writes .wav, .flac and .raw files, not .{other}"));
+            }
+        };
+        match (self.output_type.or(self.raw.then_some(OutputType::Raw)), named) {
+            (Some(asked), Some(named)) if asked != named => usage(format!(
+                "the output is named .{}, but {} was asked for",
+                named.extension(),
+                asked.extension()
+            )),
+            (Some(OutputType::Flac), _) | (_, Some(OutputType::Flac))
+                if self.format == FormatName::F32 =>
+            {
+                usage("FLAC holds no floating point; use --format s16 or s24".to_owned())
+            }
+            (asked, named) => Ok(asked.or(named).unwrap_or(OutputType::Wav)),
+        }
+    }
+
+    /// The gain in decibels, and any warning. An album's tags fall back on the track's.
+    fn gain(&self, tags: &Tags) -> (f64, Option<String>) {
+        let tagged =
+            self.replay_gain.map(|scope| scope.gain_in(tags).or(Scope::Track.gain_in(tags)));
+        let warning =
+            (tagged == Some(None)).then(|| "there are no ReplayGain tags to apply".to_owned());
+        (self.gain.unwrap_or(0.0) + tagged.flatten().unwrap_or(0.0), warning)
+    }
 }
 
-fn decode(args: &Args, task: &Task, progress: &mut FileProgress) -> Result<Summary, Failure> {
+pub fn run(args: Args) -> Outcome {
+    let output_type = args.output_type()?;
+    let direction = Direction {
+        input_extensions: &["lpw"],
+        reads: |found| found == FileType::Lapwing,
+        mentions_other_audio: false,
+        output_extension: output_type.extension(),
+    };
+    args.files.run(&direction, &|task, progress| decode(&args, output_type, task, progress))
+}
+
+fn decode(
+    args: &Args,
+    output_type: OutputType,
+    task: &Task,
+    progress: &mut FileProgress,
+) -> Result<Summary, Failure> {
     let reading = |error| input_failure(&task.input, error);
     let writing = |error| output_failure(&task.output, error);
 
+    // Standard output has had all that was decoded, so a signal leaves nothing to finish.
+    let open = if is_standard(&task.output) { open_input } else { open_recording };
     let (mut decoder, Excerpt { wanted, total }) =
-        open_decoder(args, open_input(&task.input)?).map_err(reading)?;
-    let output = Output::create(&task.output, args.files.force)?;
-    let mut writer = open_writer(args, output, &decoder, total).map_err(writing)?;
-    let format = decoder.info().format();
-    let (mut length, mut clips) = (0, false);
+        open_decoder(args, open(&task.input)?).map_err(reading)?;
+    let channels = decoder.info().format().channels();
+    let mut mix = args.downmix.for_format(decoder.info().format())?;
+    let (format, samples) = (mix.output(), args.samples());
+
+    let mut tags = decoder.tags().clone();
+    let (gain, no_gain) = args.gain(&tags);
+    let outdated =
+        if gain != 0.0 || mix.is_needed() { replay_gain::forget(&mut tags) } else { None };
+    if args.start.is_some() || args.duration.is_some() {
+        tags.cut_to(wanted.clone());
+    }
+    let mut level =
+        Level::new(gain, samples, args.dither, wanted.start.wrapping_mul(format.channels() as u64));
+    let mut output = Output::create(&task.output, task.replace)?;
+    let contents = Contents { format, samples, tags: &tags, length: total };
+    let mut writer = output_type.open(&mut output, &contents).map_err(writing)?;
+
+    let mut length = 0;
     while wanted.start + length < wanted.end {
         let Some(block) = decoder.read_block().map_err(reading)? else {
             break;
         };
-        let count =
-            ((block.len() / format.channels()) as u64).min(wanted.end - wanted.start - length);
-        let block = &block[..count as usize * format.channels()];
-        writer.write(block).map_err(writing)?;
-        clips = clips || args.format != FormatName::F32 && is_far_too_loud(block);
+        let count = ((block.len() / channels) as u64).min(wanted.end - wanted.start - length);
+        writer
+            .write(level.apply(mix.apply(&block[..count as usize * channels])))
+            .map_err(writing)?;
         length += count;
         progress.update(length, total, format.sample_rate());
     }
@@ -83,16 +179,19 @@ fn decode(args: &Args, task: &Task, progress: &mut FileProgress) -> Result<Summa
         let cause = "--start is at or past the end of the audio";
         return Err(Failure::at(input_name(&task.input), cause));
     }
-    let output = writer.finish().map_err(writing)?;
+    writer.finish().map_err(writing)?;
     let bytes = output.commit().map_err(|error| writing(error.into()))?;
 
     // Damage beyond the excerpt is no concern of this run.
     let matters = |warning: &&Warning| warning.samples().is_none_or(|at| at.start < wanted.end);
+    let outdated = outdated.filter(|_| args.replay_gain.is_none());
+    let remarks = [no_gain, outdated, output_type.warning(&tags), mix.warning(), level.warning()];
     Ok(Summary {
         seconds: length as f64 / f64::from(format.sample_rate()),
         details: size(bytes),
         warnings: decoder.warnings().iter().filter(matters).cloned().collect(),
-        advice: clips.then_some("peaks far above full scale were clipped; --format f32 keeps them"),
+        remarks: remarks.into_iter().flatten().collect(),
+        failure: None,
     })
 }
 
@@ -117,24 +216,4 @@ fn open_decoder(args: &Args, source: Source) -> Result<(Decoder<Source>, Excerpt
     let total = length.map(|length| length.min(end).saturating_sub(start));
     let wanted = start..end;
     Ok((decoder, Excerpt { wanted, total }))
-}
-
-fn open_writer(
-    args: &Args,
-    output: Output,
-    decoder: &Decoder<Source>,
-    length: Option<u64>,
-) -> Result<WavWriter<Output>, Error> {
-    let samples = match args.format {
-        FormatName::S16 => SampleFormat::S16,
-        FormatName::S24 => SampleFormat::S24,
-        FormatName::F32 => SampleFormat::F32,
-    };
-    let begin = if output.is_seekable() { WavWriter::seekable } else { WavWriter::new };
-    begin(output, decoder.info().format(), samples, decoder.tags(), length)
-}
-
-fn is_far_too_loud(block: &[f32]) -> bool {
-    // Unlike `any`, a fold has no early exit, and so vectorizes.
-    (block.iter()).fold(false, |found, sample| found | (sample.abs() > FAR_ABOVE_FULL_SCALE))
 }

@@ -8,6 +8,11 @@ use clap_mangen::Man;
 use crate::messages::{Outcome, Status, print};
 use crate::{Cli, EXIT_STATUSES};
 
+pub const EXAMPLES: &str = "\
+Examples:
+  lapwing man | man -l -
+  lapwing man > ~/.local/share/man/man1/lapwing.1";
+
 pub fn run() -> Outcome {
     let mut program = Cli::command().disable_help_subcommand(true);
     program.build();
@@ -26,6 +31,10 @@ pub fn run() -> Outcome {
             Man::render_options_section,
         ] {
             append_untitled(&mut page, |section| render(&part, section))?;
+        }
+        if let Some(examples) = command.get_after_help() {
+            let text = examples.to_string().replace('\\', "\\e").replace('-', "\\-");
+            writeln!(page, ".PP\n.nf\n\\&{}\n.fi", text.replace('\n', "\n\\&"))?;
         }
     }
     overview.render_version_section(&mut page)?;

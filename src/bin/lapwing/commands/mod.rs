@@ -13,5 +13,6 @@ pub mod loopback;
 pub mod man;
 #[cfg(feature = "live")]
 pub mod play;
+pub mod tags;
 #[cfg(not(feature = "live"))]
 pub mod without_live;
