@@ -1,5 +1,7 @@
 //! Cue and loop points, and warnings about the chunks that are not kept.
 
+use lapwing::file::{SampleFormat, WavWriter};
+
 use crate::support::program::Folder;
 use crate::support::riff::*;
 use crate::support::*;
@@ -78,5 +80,37 @@ fn whatever_is_not_kept_is_named_but_is_no_damage() {
         assert!(
             !ran.says(r#"not kept: the "bext" chunk, the "smpl" chunk"#).messages.contains("JUNK")
         );
+    }
+}
+
+#[test]
+fn mutated_markers_and_id3_frames_cost_no_audio_and_can_be_written_again() {
+    let frames: [(&[u8; 4], &[u8]); 5] = [
+        (b"TCON", b"\0(17)(RX)"),
+        (b"COMM", b"\x01eng\xFF\xFEa\0\0\0\xFF\xFEb\0"),
+        (b"TIPL", b"\0mix\0Ann"),
+        (b"WXXX", b"\0a\0b"),
+        (b"APIC", b"\0image/png\0\x03\0image"),
+    ];
+    let [cues, descriptions, sampler] = marker_chunks();
+    let aiff_chunks = [b"MARK", b"INST", b"COMT"]
+        .map(|id| chunk(id, &[&[0, 2, 0, 1, 0, 0, 0, 1, 0, 1][..], &[0; 14]].concat()));
+    let chunks =
+        [&[cues, descriptions, sampler, chunk(b"id3 ", &id3v2(&frames))][..], &aiff_chunks]
+            .concat();
+    let mut random = Random(14);
+    for _ in 0..3000 {
+        let mut chunk = chunks[random.below(chunks.len())].clone();
+        for _ in 0..=random.below(4) {
+            let place = 8 + random.below(chunk.len() - 8);
+            chunk[place] = [0, 1, 2, 3, 0xFF, random.below(256) as u8][random.below(6)];
+        }
+        let mut found =
+            read_pipe(&riff(&[&stereo_format(), &chunk, &self::chunk(b"data", &[0; 8])])).unwrap();
+        assert_eq!(found.samples.len(), 4);
+        found.tags.cut_to(random.below(2) as u64..u64::MAX);
+        let writer =
+            WavWriter::new(Vec::new(), found.format, SampleFormat::S16, &found.tags, Some(0));
+        assert_eq!(read_pipe(&writer.unwrap().finish().unwrap()).unwrap().format, found.format);
     }
 }

@@ -85,3 +85,11 @@ fn a_write_that_fails_part_way_leaves_nothing() {
     folder.run_program("sh", "script", &[]).exits(1).says("a.wav: File too large");
     assert_eq!(folder.list(""), ["a.lpw", "script"]);
 }
+
+#[test]
+fn a_write_that_fails_part_way_keeps_the_start_of_a_recording() {
+    let script = format!("ulimit -f 16; exec '{LAPWING}' encode - -o a.lpw --delay 20");
+    let folder = Folder::with(&[("script", script.as_bytes())]);
+    folder.run_program("sh", "script", &wav(90_000)).exits(1).says("too large").says("a.lpw: kept");
+    assert!(read_file(&folder.read("a.lpw")).unwrap().samples.len() > RATE as usize / 2);
+}

@@ -49,12 +49,15 @@ impl Level {
     pub fn warning(&self) -> Option<String> {
         let excess = 20.0 * self.peak.log10();
         let gain = (10.0 * (20.0 * self.gain.log10() - excess) - 0.01).floor() / 10.0;
-        (self.clipped > 0).then(|| {
-            format!(
-                "{} samples were clipped, by up to {excess:.2} dB; a gain of {gain:.1} dB (--gain) or --format f32 avoids that",
-                self.clipped
-            )
-        })
+        let count = match self.clipped {
+            0 => return None,
+            1 => "1 sample was".to_owned(),
+            count => format!("{count} samples were"),
+        };
+        Some(format!(
+            "{count} clipped, by up to {excess:.2} dB; a gain of {gain:.1} dB (--gain) or \
+             --format f32 avoids that"
+        ))
     }
 }
 

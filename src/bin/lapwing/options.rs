@@ -13,7 +13,7 @@ const EXPLANATIONS: &[(&str, &str)] = &[
     ("trellis", "Trellis-coded quantization: searches a whole block for the cheapest values"),
     ("scalar", "Rounds each coefficient by itself"),
     ("cwrs", "Pulse vectors, numbered exactly as combinations with replacement and signs"),
-    ("fpc", "Pulse vectors, numbered by factorial pulse coding with approximate binomials"),
+    ("fpc", "Pulse vectors, numbered by factorial pulse coding"),
     ("re8-ste", "Points of the eight-dimensional RE8 lattice, with split table extension"),
     ("re8-voronoi", "Points of the RE8 lattice, with Voronoi extension"),
     ("sign", "Sums of words from a codebook of signs that needs no table"),

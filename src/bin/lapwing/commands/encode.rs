@@ -13,7 +13,8 @@ use crate::raw::{RawInput, RawOptions};
 use crate::read_ahead;
 use crate::replay_gain::{self, Loudness, Scope};
 use crate::streams::{
-    Output, can_be_read_again, input_failure, input_name, open_recording, output_failure,
+    Output, can_be_read_again, input_failure, input_name, is_standard, open_recording,
+    output_failure,
 };
 use crate::tagging::{TagEdits, TagOptions, picture_bytes};
 
@@ -86,13 +87,13 @@ impl Job<'_> {
         let mut tags = reader.take_tags();
         let outdated = if mix.is_needed() { replay_gain::forget(&mut tags) } else { None };
         self.edits.apply(&mut tags).map_err(reading)?;
-        let output = Output::create(&task.output, task.replace)?;
+        let mut output = Output::create(&task.output, task.replace)?;
         if self.args.replay_gain {
             self.add_replay_gain(task, &mut mix, &mut tags)?;
         }
         let (format, total) = (mix.output(), reader.length());
         let picture_bytes = picture_bytes(&tags)?;
-        let mut encoder = self.open_encoder(task, output, format, tags)?;
+        let mut encoder = self.open_encoder(task, &mut output, format, tags)?;
 
         // Among many files, the other threads have files of their own. Live audio cannot wait.
         let overlap = task.is_alone
@@ -101,20 +102,22 @@ impl Job<'_> {
         let mut length = 0;
         let read = read_ahead::drain(reader, overlap, |block| {
             let block = mix.apply(block);
-            encoder.write(block).map_err(writing)?;
             length += (block.len() / format.channels()) as u64;
             progress.update(length, total, format.sample_rate());
-            Ok(())
-        })?;
-        // What has come through a pipe exists nowhere else, and is kept even if the pipe fails.
-        let (warnings, failure) = match read {
-            Ok(reader) => (reader.warnings().to_vec(), None),
-            Err(error) if length > 0 && !can_be_read_again(&task.input) => {
-                (Vec::new(), Some(reading(error)))
+            encoder.write(block).map_err(writing)
+        });
+        // What has come through a pipe exists nowhere else, so it is kept whichever end fails.
+        let is_recording = length > 0 && !can_be_read_again(&task.input);
+        let written = read.and_then(|read| encoder.finish().map(|_| read).map_err(writing));
+        let (warnings, failure) = match written {
+            Ok(Ok(reader)) => (reader.warnings().to_vec(), None),
+            Ok(Err(error)) if is_recording => (Vec::new(), Some(reading(error))),
+            Ok(Err(error)) => return Err(reading(error)),
+            Err(failure) if is_recording && !task.output.exists() => {
+                return Err(keep_part(task, output, failure));
             }
-            Err(error) => return Err(reading(error)),
+            Err(failure) => return Err(failure),
         };
-        let output = encoder.finish().map_err(writing)?;
         let bytes = output.commit().map_err(|error| writing(error.into()))?;
 
         let seconds = length as f64 / f64::from(format.sample_rate());
@@ -139,10 +142,8 @@ impl Job<'_> {
             let name = task.output.display();
             return Err(Failure::Usage(format!("{name}: encode writes .lpw files, not .{other}")));
         }
-        if self.args.replay_gain
-            && !can_be_read_again(&task.input)
-            && (task.input.exists() || task.input.as_os_str() == "-")
-        {
+        let is_pipe = is_standard(&task.input) || task.input.exists() && !task.input.is_file();
+        if self.args.replay_gain && is_pipe {
             let advice = "--replay-gain reads its input twice, which a pipe does not allow; use `lapwing tags --replay-gain` afterwards";
             return Err(Failure::Usage(advice.to_owned()));
         }
@@ -181,13 +182,13 @@ impl Job<'_> {
         tagged.map_err(|error| input_failure(&task.input, error))
     }
 
-    fn open_encoder(
+    fn open_encoder<'a>(
         &self,
         task: &Task,
-        output: Output,
+        output: &'a mut Output,
         format: Format,
         tags: Tags,
-    ) -> Result<Encoder<Output>, Failure> {
+    ) -> Result<Encoder<&'a mut Output>, Failure> {
         let begin = match self.args.arithmetic.is_fixed() {
             true => Encoder::with_arithmetic::<Fixed>,
             false => Encoder::with_arithmetic::<Float>,
@@ -199,5 +200,16 @@ impl Job<'_> {
             }
             other => output_failure(&task.output, other),
         })
+    }
+}
+
+/// Keeps what was written before `failure`, which plays as a truncated file.
+fn keep_part(task: &Task, output: Output, failure: Failure) -> Failure {
+    match output.is_seekable() && output.commit().is_ok() {
+        true => {
+            failure.print();
+            Failure::at(&task.output, "kept as far as it was written")
+        }
+        false => failure,
     }
 }
