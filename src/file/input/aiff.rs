@@ -1,7 +1,7 @@
 //! The headers of AIFF and AIFF-C.
 //!
-//! Symphonia's reader refuses the AIFF that ffmpeg writes to a pipe. WAV's chunk walker and sample
-//! reader take that and truncated files too, and leave only the `COMM` chunk to parse.
+//! WAV's chunk walker and sample reader serve here too, also for pipes and truncated files, and
+//! leave only the `COMM` chunk to parse.
 
 use super::chunks::{Chunks, Layout};
 use super::uncompressed::{Description, SampleLayout, format_of, missing_chunk};

@@ -1,7 +1,7 @@
 //! Finding the next intact frame. flac-codec parses it, and checks its two checksums.
 //!
 //! That crate's sample readers are not used: they cannot go on after damage, panic on some of it,
-//! and refuse a first partition that is all warm-up samples, which ffmpeg writes.
+//! and refuse a first partition that is all warm-up samples, which `flac` accepts.
 
 use std::io::{self, Read};
 
