@@ -1,6 +1,10 @@
 //! The two layouts of a caller's samples: interleaved, or a plane for each channel.
 
 use super::Error;
+use crate::codec::Pcm;
+
+/// The samples of each channel that are converted at a time.
+pub(super) const BLOCK_LEN: usize = 4096;
 
 /// Where a decoder puts audio.
 pub(super) trait Buffer {
@@ -11,15 +15,16 @@ pub(super) trait Buffer {
     fn put(&mut self, offset: usize, block: &[f32], channels: usize);
 }
 
-pub(super) struct Interleaved<'a>(pub &'a mut [f32]);
+pub(super) struct Interleaved<'a, P>(pub &'a mut [P]);
 
-impl Buffer for Interleaved<'_> {
+impl<P: Pcm> Buffer for Interleaved<'_, P> {
     fn room(&mut self, channels: usize) -> Result<usize, Error> {
         some_room(self.0.len() / channels)
     }
 
     fn put(&mut self, offset: usize, block: &[f32], channels: usize) {
-        self.0[offset * channels..][..block.len()].copy_from_slice(block);
+        let places = self.0[offset * channels..].iter_mut();
+        places.zip(block).for_each(|(place, &sample)| *place = P::from_float(sample));
     }
 }
 
@@ -45,7 +50,6 @@ pub(super) fn interleave(
     channels: usize,
     mut take: impl FnMut(&[f32]) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    const BLOCK_LEN: usize = 4096;
     check_planes(planes.len(), channels)?;
     let length = planes[0].as_ref().len();
     if planes.iter().any(|plane| plane.as_ref().len() != length) {

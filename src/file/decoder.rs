@@ -8,8 +8,8 @@ use super::buffers::{Buffer, Interleaved, Planar};
 use super::feeder::Feeder;
 use super::jobs::{OrderedJobs, threads};
 use super::runs::Piece;
-use super::{Error, Lookup, Next, StreamDecoder, Tags, Warning};
-use crate::codec::{Arithmetic, Float, StreamInfo};
+use super::{Error, Index, Lookup, Next, StreamDecoder, Tags, Warning};
+use crate::codec::{Arithmetic, Float, Pcm, StreamInfo};
 
 /// Runs in flight for each thread: enough that none idles while the caller writes.
 const RUNS_PER_THREAD: usize = 3;
@@ -86,6 +86,11 @@ impl<R: Read> Decoder<R> {
     /// Fills `samples` with interleaved audio, and says how many samples each channel got: fewer
     /// than fit only at the end or before an error. Fails if it has no room for one of each.
     pub fn read(&mut self, samples: &mut [f32]) -> Result<usize, Error> {
+        self.read_to(Interleaved(samples))
+    }
+
+    /// As [`read`](Self::read), in any sample type. Integers are rounded, and clip at full scale.
+    pub fn read_pcm<P: Pcm>(&mut self, samples: &mut [P]) -> Result<usize, Error> {
         self.read_to(Interleaved(samples))
     }
 
@@ -176,7 +181,8 @@ impl<R: Read> Decoder<R> {
     }
 
     fn may_read_ahead(&self) -> bool {
-        self.failure.is_none() && (self.input.can_seek() || !self.latest_info().is_low_delay())
+        let may_be_live = self.latest_info().is_low_delay() && !self.input.can_seek();
+        self.failure.is_none() && !may_be_live && threads() > 1
     }
 
     /// How many runs may be in flight.
@@ -200,6 +206,11 @@ impl<R: Read + Seek> Decoder<R> {
         self.stream.seek(&point);
         (self.jobs, self.failure) = (OrderedJobs::new(), None);
         Ok(())
+    }
+
+    /// The length that decoding gives, even if the stream is cut short.
+    pub fn playable_length(&mut self) -> Result<u64, Error> {
+        self.input.look_up(Index::length)
     }
 
     /// The length that the stream's last page states, or `None` if that page is lost. In a chain,

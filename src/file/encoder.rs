@@ -3,9 +3,9 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use super::buffers::interleave;
+use super::buffers::{BLOCK_LEN, interleave};
 use super::{Error, StreamEncoder, Tags};
-use crate::codec::{Arithmetic, Float, Format, Settings, StreamInfo};
+use crate::codec::{Arithmetic, Float, Format, Pcm, Settings, StreamInfo};
 
 /// About how many samples are encoded at a time, so that one huge call is not all held as bytes.
 const PIECE_SAMPLES: usize = 1 << 20;
@@ -73,6 +73,15 @@ impl<W: Write> Encoder<W> {
         Ok(())
     }
 
+    /// As [`write`](Self::write), from any sample type.
+    pub fn write_pcm<P: Pcm>(&mut self, samples: &[P]) -> Result<(), Error> {
+        let format = self.info().format();
+        length_of(samples, format)?;
+        samples.chunks(BLOCK_LEN * format.channels()).try_for_each(|block| {
+            self.write(&block.iter().map(|&sample| sample.to_float()).collect::<Vec<_>>())
+        })
+    }
+
     /// As [`write`](Self::write), with a buffer for each channel, all of one length.
     pub fn write_planar(&mut self, planes: &[impl AsRef<[f32]>]) -> Result<(), Error> {
         interleave(planes, self.info().format().channels(), |block| self.write(block))
@@ -105,7 +114,7 @@ impl<W: Write> fmt::Debug for Encoder<W> {
 }
 
 /// How many samples each channel has in `samples`.
-pub(super) fn length_of(samples: &[f32], format: Format) -> Result<u64, Error> {
+pub(super) fn length_of<P>(samples: &[P], format: Format) -> Result<u64, Error> {
     let (count, channels) = (samples.len(), format.channels());
     if !count.is_multiple_of(channels) {
         return Err(Error::Invalid(format!(
