@@ -67,20 +67,18 @@ fn each_tone_of_a_surround_layout_stays_in_its_own_channel() {
 }
 
 #[test]
-fn the_lfe_is_given_few_bits() {
+fn noise_in_the_lfe_comes_back_as_well_as_in_the_centre() {
     let mut settings = Settings::default();
     settings.rate = Rate::QualityTenths(50);
-    let size_with_noise_in = |channel: usize| {
+    let [centre, lfe] = [2, 3].map(|channel| {
         let mut random = Random(7);
         let noise = |index: usize| {
             if index % 6 == channel { random.below(2001) as f32 / 4000.0 - 0.25 } else { 0.0 }
         };
-        let audio =
-            Audio::new(Format::new(48_000, 6).unwrap(), (0..6 * 48_000).map(noise).collect());
-        audio.encode(&settings).unwrap().len()
-    };
-    let (centre, lfe) = (size_with_noise_in(2), size_with_noise_in(3));
-    assert!(5 * lfe < centre, "{lfe} bytes against {centre}");
+        let audio = Audio::new(Format::new(RATE, 6).unwrap(), (0..6 * 8000).map(noise).collect());
+        snr(audio.samples(), round_trip(&audio, &settings).samples())
+    });
+    assert!(centre > 3.0 && lfe > centre - 1.0, "{lfe} dB against {centre}");
 }
 
 #[test]

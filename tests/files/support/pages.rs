@@ -1,6 +1,7 @@
 //! Taking Ogg pages apart and forging them, for tests and fuzz targets.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 /// The places of the pages in `stream`, up to the first bytes that are not a whole page.
 pub fn places(stream: &[u8]) -> Vec<Range<usize>> {
@@ -15,8 +16,11 @@ pub fn places(stream: &[u8]) -> Vec<Range<usize>> {
 
 /// Makes every page's checksum right again, so that changes reach the code behind it.
 pub fn reseal(stream: &mut [u8]) {
-    let step = |sum: u32, _| sum << 1 ^ ((sum >> 31) * 0x04C1_1DB7);
-    let table: [u32; 256] = std::array::from_fn(|byte| (0..8).fold((byte as u32) << 24, step));
+    static TABLE: LazyLock<[u32; 256]> = LazyLock::new(|| {
+        let step = |sum: u32, _| sum << 1 ^ ((sum >> 31) * 0x04C1_1DB7);
+        std::array::from_fn(|byte| (0..8).fold((byte as u32) << 24, step))
+    });
+    let table = &*TABLE;
     for place in places(stream) {
         let page = &mut stream[place];
         page[22..26].fill(0);
