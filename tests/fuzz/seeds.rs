@@ -52,6 +52,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         settings.rate = Rate::BitsPerSecond(6000 * format.channels() as u32);
         let stream = signal(format, 36_000 / format.channels()).encode(&settings)?;
         fs::write(corpus.join("container").join(&name), [&[0, 0], &stream[..]].concat())?;
+        let short = signal(format, 3000).encode(&settings)?;
+        let chain = [&[0, 60], &short[..], &short[..short.len() - 9], &short].concat();
+        fs::write(corpus.join("container").join(format!("{name}-chain")), chain)?;
         signal(format, 20).write_wav(corpus.join("input").join(name), SampleFormat::S24)?;
     }
     Ok(())
