@@ -28,10 +28,10 @@ export function listenToKeys(otherKey) {
   addEventListener("click", (event) => event.detail > 0 && event.target.closest("button")?.blur());
   addEventListener("keydown", (event) => {
     const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
-    const typing = event.target.matches("input:not([type=range])");
+    const typing = event.target.matches("input:not([type=range])") || (event.target.id === "volume" && key.startsWith("Arrow"));
     const pressing = event.target.matches("button, a") && (key === " " || key === "Enter");
-    // The keys go back to the player once a loop time has been typed.
-    if (event.target.type === "number" && (key === "Enter" || key === "Escape")) event.target.blur();
+    // The keys go back to the player once a loop time or a comment has been typed.
+    if (event.target.matches("#trial input:not([type=range])") && (key === "Enter" || key === "Escape")) event.target.blur();
     if (typing || pressing || event.ctrlKey || event.metaKey || event.altKey) return;
     const buttons = [...document.querySelectorAll("[data-key]")];
     const button = buttons.find((each) => each.dataset.key === key && each.offsetParent);

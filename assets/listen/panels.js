@@ -1,11 +1,29 @@
-// The sound buttons and the answer controls of one trial: a choice for ABX and A/B, sliders for MUSHRA.
+// The sound buttons and the answer controls of one trial: a choice for ABX and A/B, sliders for the others.
 
 import { byId, element, keyButton } from "./controls.js";
 
 const RATED_KEYS = "1234567890-=";
-const GRADES = ["Excellent", "Good", "Fair", "Poor", "Bad"];
-const TOP_SCORE = 100;
 const REFERENCE = "Reference";
+
+/**
+ * @typedef {object} Scale
+ * @property {string} name The answer's field, and the panel's style.
+ * @property {string[]} words From the top down.
+ * @property {number} bottom In steps.
+ * @property {number} top In steps.
+ * @property {number} decimals How many a step has.
+ */
+
+/** @type {Scale} */
+export const QUALITY = { name: "scores", words: ["Excellent", "Good", "Fair", "Poor", "Bad"], bottom: 0, top: 100, decimals: 0 };
+/** @type {Scale} */
+export const IMPAIRMENT = {
+  name: "grades",
+  words: ["5 Imperceptible", "4 Perceptible, but not annoying", "3 Slightly annoying", "2 Annoying", "1 Very annoying"],
+  bottom: 10,
+  top: 50,
+  decimals: 1,
+};
 
 /** What the panels share: a button for each sound, and a record of which have been played. */
 class Panel {
@@ -66,20 +84,34 @@ export class ChoicePanel extends Panel {
   }
 }
 
+/** An ABX trial that does not count, and says whether the choice was right. */
+export class PracticePanel extends ChoicePanel {
+  /** The slot of the sound that X is a copy of. */
+  copied = Math.random() < 0.5 ? 0 : 1;
+
+  /** @returns {string} */
+  verdict() {
+    if (!this.answer) return "";
+    return `${this.answer === this.choices[this.copied].answer ? "Right" : "Wrong"}: X is ${this.labels[this.copied]}`;
+  }
+}
+
 export class RatingPanel extends Panel {
   /** Unsent ratings are kept under `draftName`, so that a reload does not lose them. */
-  constructor(labels, player, draftName) {
+  constructor(labels, player, draftName, scale) {
     super(labels, player);
-    this.draftName = draftName;
+    Object.assign(this, { draftName, scale, middle: (scale.bottom + scale.top) / 2 });
     this.scores = JSON.parse(sessionStorage.getItem(draftName)) ?? labels.slice(1).map(() => null);
-    byId("sounds").classList.add("rated");
-    const grades = GRADES.map((grade) => element("span", {}, grade));
+    byId("sounds").classList.add("rated", scale.name);
+    if (labels[0] !== REFERENCE) this.buttons[0].append(" (reference)");
+    const grades = scale.words.map((grade) => element("span", {}, grade));
     this.columns[0].prepend(element("div", { class: "scale" }, ...grades));
     this.sliders = this.scores.map((_, index) => this.#addSlider(index + 1));
   }
 
   #addSlider(slot) {
-    const input = element("input", { type: "range", min: 0, max: TOP_SCORE, "aria-label": `Rating of ${slot}` });
+    const { bottom: min, top: max } = this.scale;
+    const input = element("input", { type: "range", min, max, "aria-label": `Rating of ${this.labels[slot]}` });
     const output = element("output", { "aria-hidden": true });
     // Touching a slider plays its sound, so that a rating always goes to the sound being heard.
     const select = () => this.player.selected !== slot && this.play(slot);
@@ -94,7 +126,7 @@ export class RatingPanel extends Panel {
   }
 
   #rate(slot, score) {
-    this.scores[slot - 1] = Math.max(0, Math.min(TOP_SCORE, score));
+    this.scores[slot - 1] = Math.max(this.scale.bottom, Math.min(this.scale.top, score));
     sessionStorage.setItem(this.draftName, JSON.stringify(this.scores));
     this.player.onChange();
   }
@@ -102,25 +134,35 @@ export class RatingPanel extends Panel {
   /** Moves the rating of the sound being heard. */
   nudge(step) {
     const slot = this.player.selected;
-    if (slot) this.#rate(slot, (this.scores[slot - 1] ?? TOP_SCORE / 2) + step);
+    if (slot) this.#rate(slot, (this.scores[slot - 1] ?? this.middle) + step);
   }
 
   get answer() {
-    return { scores: this.scores };
+    return { [this.scale.name]: this.scores.map((score) => Number(this.#text(score))) };
+  }
+
+  /**
+   * @param {number} steps
+   * @returns {string}
+   */
+  #text(steps) {
+    return (steps / 10 ** this.scale.decimals).toFixed(this.scale.decimals);
   }
 
   missing() {
     const unrated = this.labels.slice(1).filter((_, index) => this.scores[index] === null);
     if (unrated.length) return `Still to rate: ${unrated.join(", ")}`;
-    return this.scores.includes(TOP_SCORE) ? "" : "One of them is the reference, so at least one must get 100";
+    const { top } = this.scale;
+    return this.scores.includes(top) ? "" : `One of them is the reference, so at least one must get ${this.#text(top)}`;
   }
 
   refresh() {
     super.refresh();
     this.sliders.forEach(({ input, output }, index) => {
       input.disabled = !this.player.ready;
-      input.value = this.scores[index] ?? TOP_SCORE / 2;
-      output.value = this.scores[index] ?? "–";
+      input.value = this.scores[index] ?? this.middle;
+      output.value = this.scores[index] === null ? "–" : this.#text(this.scores[index]);
+      input.setAttribute("aria-valuetext", output.value);
     });
   }
 }

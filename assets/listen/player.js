@@ -1,9 +1,11 @@
 // The page's side of playback: loads a trial's sounds and steers the worklet that plays them.
 
+import { createOutlet } from "./outlet.js";
 import { request } from "./server.js";
 
 // ITU-R BS.1534-3 allows no shorter loop.
 const SHORTEST_LOOP_SECONDS = 0.5;
+const VOLUME_GLIDE_SECONDS = 0.01;
 
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
 
@@ -17,7 +19,9 @@ export class Player {
   loop = { start: 0, end: 0 };
   onChange = () => {};
   #context = null;
-  #node = null;
+  #outlet = null;
+  #volume = null;
+  #gain = 1;
   #item = null;
 
   /** Loads a trial. The loop is kept for as long as the item is the same. */
@@ -31,7 +35,7 @@ export class Player {
       this.duration = item.frames / item.sample_rate;
       this.setLoop(0, this.duration);
     }
-    this.#node.port.postMessage({ sounds, selected: 0 }, sounds.map((sound) => sound.buffer));
+    this.#outlet.port.postMessage({ sounds, selected: 0 }, sounds.map((sound) => sound.buffer));
     this.ready = true;
     this.seek(this.loop.start);
   }
@@ -41,16 +45,24 @@ export class Player {
     this.#item = null;
     await this.#context?.close();
     this.#context = new AudioContext({ sampleRate });
-    await this.#context.audioWorklet.addModule("/worklet.js");
     const { destination } = this.#context;
-    destination.channelCount = clamp(channels, destination.channelCount, destination.maxChannelCount);
-    this.#node = new AudioWorkletNode(this.#context, "switcher", { numberOfInputs: 0, outputChannelCount: [channels] });
-    this.#node.port.onmessage = ({ data }) => {
+    // Firefox reports no channels at all while it has no sound device.
+    const wanted = Math.min(channels, destination.maxChannelCount);
+    if (wanted > destination.channelCount) destination.channelCount = wanted;
+    this.#outlet = await createOutlet(this.#context, channels);
+    this.#outlet.port.onmessage = ({ data }) => {
       if (!this.playing) return;
       this.position = data / sampleRate;
       this.onChange();
     };
-    this.#node.connect(destination);
+    this.#volume = new GainNode(this.#context, { gain: this.#gain });
+    this.#outlet.node.connect(this.#volume).connect(destination);
+  }
+
+  /** @param {number} decibels At most 0, which leaves the samples untouched. It applies to every sound alike. */
+  setVolume(decibels) {
+    this.#gain = 10 ** (decibels / 20);
+    this.#volume?.gain.setTargetAtTime(this.#gain, this.#context.currentTime, VOLUME_GLIDE_SECONDS);
   }
 
   get outputChannels() {
@@ -93,7 +105,7 @@ export class Player {
   }
 
   #send(change) {
-    this.#node?.port.postMessage(change);
+    this.#outlet?.port.postMessage(change);
     this.onChange();
   }
 }

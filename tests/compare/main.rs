@@ -4,13 +4,17 @@
 
 use std::process::Command;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use lapwing::codec::{BackEnd, Format, Rate, Settings};
-use lapwing::file::{Audio, SampleFormat};
+use lapwing::file::{Audio, Reader, SampleFormat};
 use serde_json::Value;
 use tempfile::TempDir;
 
+const LAPWING: &str = env!("CARGO_BIN_EXE_lapwing");
 /// Markup in the name shows whether the page treats it as text.
 const INPUT: &str = "a&b.wav";
+
+const RANKED_BY: &str = "nmr_db";
 
 /// A second of plucked notes over a little noise, at 16 kHz.
 fn recording() -> Audio {
@@ -30,10 +34,15 @@ fn folder_with(audio: &Audio) -> TempDir {
     folder
 }
 
-/// Checks the exit status, and gives the output on success and the messages otherwise.
+/// Runs with no other codec in sight.
 #[track_caller]
 fn compare(folder: &TempDir, options: &str, status: i32) -> String {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_lapwing"));
+    run(Command::new(LAPWING).env("PATH", folder.path()), folder, options, status)
+}
+
+/// Checks the exit status, and gives the output on success and the messages otherwise.
+#[track_caller]
+fn run(command: &mut Command, folder: &TempDir, options: &str, status: i32) -> String {
     let output = command
         .current_dir(folder)
         .args(["compare", INPUT])
@@ -48,6 +57,16 @@ fn results(folder: &TempDir, options: &str) -> Vec<Value> {
     let json: Value =
         serde_json::from_str(&compare(folder, &format!("--json {options}"), 0)).unwrap();
     json["results"].as_array().unwrap().clone()
+}
+
+/// The sounds in a page, in order.
+fn clips(page: &str) -> Vec<Vec<f32>> {
+    let decode = |rest: &str| {
+        let flac = BASE64_STANDARD.decode(rest.split('"').next().unwrap()).unwrap();
+        let mut reader = Reader::new(std::io::Cursor::new(flac)).unwrap();
+        std::iter::from_fn(|| Some(reader.read_block().unwrap()?.to_vec())).flatten().collect()
+    };
+    page.split(" src=\"data:audio/flac;base64,").skip(1).map(decode).collect()
 }
 
 fn number(result: &Value, field: &str) -> f64 {
@@ -119,7 +138,8 @@ fn the_report_is_one_page_that_needs_nothing_else() {
     // Each pair's error, the original and the colour scale; and these are the only links.
     assert_eq!(page.matches("href=\"data:image/png;base64,").count(), pairs + 2);
     assert_eq!(page.matches("href=").count(), pairs + 2);
-    assert!(!["<script", " src=", "url(", "@import"].iter().any(|outside| page.contains(outside)));
+    assert_eq!(page.matches(" src=").count(), clips(&page).len());
+    assert!(!["<script", "url(", "@import"].iter().any(|outside| page.contains(outside)));
 }
 
 #[test]
@@ -143,4 +163,52 @@ fn mistakes_are_refused_before_any_work_and_nothing_is_written_over() {
     assert!(compare(&folder, "--bitrate 32,0", 2).contains("kb/s"));
     assert!(compare(&folder, "--bitrate 1000", 2).contains("6 to 256 kb/s"));
     assert_eq!(Audio::read(folder.path().join(INPUT)).unwrap().samples(), recording().samples());
+}
+
+#[test]
+fn the_page_opens_with_advice_and_a_ranking_in_which_each_row_plays_its_own_result() {
+    let (audio, folder) = (recording(), folder_with(&recording()));
+    let mut results = results(&folder, "-b 24 --report page.html");
+    results.sort_by(|a, b| number(a, RANKED_BY).total_cmp(&number(b, RANKED_BY)));
+    let page = std::fs::read_to_string(folder.path().join("page.html")).unwrap();
+    let (top, _) = page.split_once("<details>").unwrap();
+    assert!(!top.contains("<svg") && top.contains("install opus-tools or ffmpeg"));
+
+    let rows = top.split("<td>").filter_map(|cell| cell.split_once("</td><td class=\"number\">"));
+    let names = Vec::from_iter(rows.map(|(name, _)| name));
+    assert_eq!(names.len(), 1 + results.len());
+    assert!(names.contains(&&format!("{} (default)", BackEnd::default())[..]));
+    let clips = clips(top);
+    let is_near = |a: &[f32], b: &[f32]| {
+        a.len() == b.len() && a.iter().zip(b).all(|(a, b)| (a - b).abs() < 1e-4)
+    };
+    assert!(names[0] == "Original" && is_near(&clips[0], audio.samples()));
+    for (rank, name) in names[1..].iter().enumerate() {
+        let (quantizer, entropy) = name.trim_end_matches(" (default)").split_once('+').unwrap();
+        let own = results
+            .iter()
+            .find(|each| each["quantizer"] == quantizer && each["entropy"] == entropy);
+        assert_eq!(own.unwrap()[RANKED_BY], results[rank][RANKED_BY], "{name}");
+        let mut settings = Settings::new(BackEnd::find(Some(quantizer), Some(entropy)).unwrap());
+        settings.rate = Rate::BitsPerSecond(24_000);
+        let decoded = Audio::decode(&audio.encode(&settings).unwrap()[..]).unwrap();
+        assert!(is_near(&clips[1 + rank], decoded.samples()), "{name}");
+        let advice = top.split("class=\"finding\">Use ").nth(1).unwrap().split(':').next().unwrap();
+        assert!(rank > 0 || advice.contains(quantizer) && advice.contains(entropy), "{advice}");
+    }
+}
+
+#[test]
+#[ignore = "needs opus-tools or ffmpeg"]
+fn opus_is_measured_at_the_defaults_real_size() {
+    let folder = folder_with(&recording());
+    let json = run(&mut Command::new(LAPWING), &folder, "-b 48 --json --report page.html", 0);
+    let json: Value = serde_json::from_str(&json).unwrap();
+    let default = BackEnd::all().iter().position(|&back_end| back_end == BackEnd::default());
+    let (ours, opus) = (&json["results"][default.unwrap()], &json["rivals"][0]);
+    assert!((number(opus, "kbps") / number(ours, "kbps") - 1.0).abs() < 0.02, "{json}");
+    // A shift of one sample would leave less than 10 dB.
+    assert!(number(opus, "snr_db") > 14.0, "{opus}");
+    let page = std::fs::read_to_string(folder.path().join("page.html")).unwrap();
+    assert_eq!(clips(&page).len(), BackEnd::all().len() + 2);
 }

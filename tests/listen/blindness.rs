@@ -7,7 +7,7 @@ use crate::program::Folder;
 #[test]
 fn no_reply_names_a_stimulus_or_differs_between_stimuli() {
     let (folder, _) = Folder::with_pair();
-    for (kind, buttons) in [("abx", 3), ("ab", 3), ("mushra", 6)] {
+    for (kind, buttons) in [("abx", 3), ("ab", 3), ("mushra", 6), ("bs1116", 3)] {
         let program = folder.serve(&format!("{kind} original.wav secret.wav @24"));
         let state = program.state().to_string();
         for word in ["secret", "@24", "anchor", "reference", "kbps"] {

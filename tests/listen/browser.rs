@@ -6,25 +6,29 @@
 
 use std::f32::consts::PI;
 
-use serde_json::json;
-
-use crate::chromium::{Chromium, ENTER, PAGE_DOWN, PAGE_UP, RIGHT, UP};
+use crate::chromium::Chromium;
 use crate::program::{Folder, Program, SCRIPT};
 use crate::sound::{CHANNELS, Sound, TOLERANCE};
+use crate::tab::{ENTER, PAGE_DOWN, PAGE_UP, RIGHT, Tab, UP};
 
 /// Enough samples to recognise a sound and the place in it.
 const PIECE: usize = 128 * CHANNELS;
 
-fn begin(program: &Program, name: &str) -> Chromium {
-    let browser = Chromium::open(program);
+fn begin(program: &Program, name: &str) -> Tab {
+    let browser = Tab::new(Chromium::start());
+    begin_in(&browser, program, name);
+    browser
+}
+
+pub fn begin_in(browser: &Tab, program: &Program, name: &str) {
+    browser.open(&program.url);
     browser.wait_for("Before you begin");
     browser.press(&format!("{name}{ENTER}"));
-    browser
 }
 
 /// Presses `key`, and says which of `sounds` then plays, and at which frame.
 #[track_caller]
-fn hear(browser: &Chromium, key: &str, sounds: &[Sound]) -> (usize, usize) {
+pub fn hear(browser: &Tab, key: &str, sounds: &[Sound]) -> (usize, usize) {
     browser.press(key);
     let output = browser.record("0, 0.15");
     // Of two pieces, at most one meets the fade at the end of the loop.
@@ -69,7 +73,7 @@ fn abx_plays_the_right_stimuli_and_resumes_after_a_reload() {
     }
     browser.wait_for("told from the reference\t6 of 6\t0.0156");
     assert!(browser.text().contains("<i>script</i>"));
-    assert_eq!(browser.errors(), json!([]));
+    browser.assert_no_errors();
 }
 
 #[test]
@@ -94,7 +98,7 @@ fn ab_credits_the_stimulus_that_was_heard() {
         browser.press(&format!("{}{ENTER}", if trial == 1 { 3 } else { 1 + a }));
     }
     browser.wait_for("@16 preferred\t7\t0\t1\t0.0156");
-    assert_eq!(browser.errors(), json!([]));
+    browser.assert_no_errors();
 }
 
 /// Writes an item, and gives its stimuli from worst to best: the anchors, the condition, the reference.
@@ -149,7 +153,7 @@ fn mushra_trains_and_gives_each_score_to_the_stimulus_that_was_heard() {
         browser.wait_for(&format!("{name}\t-\t2\t{score}.0 ± 0.0"));
     }
     assert_eq!(browser.evaluate("document.querySelectorAll('#report svg').length"), 1);
-    assert_eq!(browser.errors(), json!([]));
+    browser.assert_no_errors();
 }
 
 #[test]
@@ -194,4 +198,78 @@ fn in_a_minute_long_clip_every_switch_keeps_the_position_and_fades_alike() {
     }
     browser.press(" ");
     assert!(browser.record("0, 0.2").iter().rev().take(PIECE).all(|&sample| sample == 0.0));
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn practice_says_what_was_right_and_records_nothing_even_without_an_audio_worklet() {
+    let folder = Folder::new();
+    let (program, sounds) = serve_abx(&folder, 16_000, 2.0);
+    let browser = Tab::new(Chromium::start());
+    browser.open(&program.url);
+    browser.wait_for("Before you begin");
+    // As on a page that comes from another machine over plain HTTP.
+    browser.evaluate("delete BaseAudioContext.prototype.audioWorklet");
+    browser.click("#practise");
+    for rightly in [true, false] {
+        browser.wait_for("Practice");
+        // The page's own thread answers a key up to two blocks of 2048 frames late.
+        let [a, b, x] = ["a", "b", "x"].map(|key| {
+            browser.press(key);
+            browser.record("0, 0.4");
+            hear(&browser, "", &sounds).0
+        });
+        assert_eq!((a, b), (1, 0));
+        browser.press(if (x == a) == rightly { "1" } else { "2" });
+        browser.wait_for(if rightly { "Right: X is" } else { "Wrong: X is" });
+        browser.screenshot("practice");
+        browser.press("n");
+    }
+    browser.wait_for("Practice");
+    browser.press(ENTER);
+    browser.wait_for("Trial 1 of 6");
+    assert_eq!(program.state()["answered"], 0);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_volume_turns_every_sound_down_alike() {
+    let folder = Folder::new();
+    let (program, sounds) = serve_abx(&folder, 16_000, 2.0);
+    let browser = begin(&program, SCRIPT);
+    browser.wait_for("Trial 1 of 6");
+    browser.click("#volume");
+    assert_eq!(browser.evaluate("document.querySelector('#volume').value"), "-20");
+    let quiet = sounds.map(|sound| sound.map(|_, sample| 0.1 * sample));
+    assert_ne!(hear(&browser, "a", &quiet).0, hear(&browser, "b", &quiet).0);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn an_open_tab_outlives_a_restart_and_a_second_listener_is_asked_who_they_are() {
+    let (folder, _) = Folder::with_pair();
+    let command = "abx original.wav secret.wav --trials 2 --bind 127.0.0.1 --hide-results";
+    let answer = format!("abx1{ENTER}");
+    let program = folder.serve(command);
+    let browser = begin(&program, "script one");
+    browser.wait_for("Trial 1 of 2");
+    drop(program);
+    browser.press(&answer);
+    browser.wait_for("cannot be reached");
+    let _program = folder.serve(command);
+    browser.wait_for("Trial 2 of 2");
+
+    browser.click("#leave");
+    browser.wait_for("Continue as script one (1 of 2 answered)");
+    browser.screenshot("returning");
+    browser.press(&format!("script two{ENTER}"));
+    browser.wait_for("Trial 1 of 2");
+    browser.click("#leave");
+    browser.wait_for("Continue as script two (0 of 2 answered)");
+    browser.click("#returning button");
+    browser.wait_for("Trial 2 of 2");
+    browser.press(&answer);
+    browser.wait_for("Thank you");
+    assert_eq!(folder.json("original-abx.json")["trials"][1]["answer"], "a");
+    assert!(folder.json("original-abx-2.json")["trials"][0]["answer"].is_null());
 }

@@ -38,15 +38,49 @@ fn an_early_inverted_file_is_put_right_within_an_excerpt() {
 }
 
 #[test]
-fn an_unrelated_file_is_pointed_out() {
-    let (folder, _) = Folder::with_pair();
-    Sound::tones(16_000, 1.0, 4000.0..7000.0).write(&folder.path("other.wav"));
+fn a_file_of_another_sample_rate_is_resampled() {
+    let (folder, original) = Folder::with_pair();
+    Sound::tones(44_100, 1.0, 200.0..3000.0).write(&folder.path("other.wav"));
+    let program = folder.serve("ab original.wav other.wav");
     assert!(
-        folder
-            .serve("abx original.wav other.wav")
-            .messages
-            .contains("does not resemble the reference")
+        program.messages.contains("resampled from 44100 Hz, already aligned"),
+        "{}",
+        program.messages
     );
+    // The ends of the tones are steps, which no two rates share.
+    let middle = original.part(500..15_500);
+    assert!(program.sounds().iter().all(|sound| middle.equals(&sound[1000..31_000])));
+}
+
+#[test]
+fn mushra_takes_12_seconds_unless_it_is_told_otherwise() {
+    let folder = Folder::new();
+    Sound::tones(16_000, 13.0, 200.0..3000.0).write(&folder.path("long.wav"));
+    for (options, seconds) in [("", 12), (" --duration 20", 13)] {
+        let program = folder.serve(&format!("mushra long.wav @24{options}"));
+        assert_eq!(program.state()["trial"]["item"]["frames"], seconds * 16_000);
+    }
+}
+
+#[test]
+fn too_few_trials_for_any_finding_get_a_warning() {
+    let (folder, _) = Folder::with_pair();
+    for (test, warns) in [
+        ("abx --trials 4", true),
+        ("abx --trials 5", false),
+        ("ab --trials 5", true),
+        ("ab --trials 6", false),
+        ("mushra", true),
+    ] {
+        let program = folder.serve(&format!("{test} original.wav secret.wav --quiet"));
+        assert_eq!(program.messages.contains("cannot reach significance"), warns, "{test}");
+        assert_eq!(
+            program.messages.lines().count(),
+            1 + usize::from(warns),
+            "{}",
+            program.messages
+        );
+    }
 }
 
 #[test]
@@ -89,11 +123,16 @@ fn what_cannot_make_a_valid_test_is_refused_with_the_cause() {
     Sound::tones(8000, 1.0, 200.0..3000.0).write(&folder.path("narrow.wav"));
     original.part(0..100).write(&folder.path("short/original.wav"));
     original.map(|_, _| 0.0).write(&folder.path("silent.wav"));
+    original.map(|_, sample| 0.001 * sample).write(&folder.path("faint.wav"));
+    original.part(0..9600).write(&folder.path("half.wav"));
+    Sound::tones(16_000, 1.0, 4000.0..7000.0).write(&folder.path("other.wav"));
     for (arguments, reason) in [
-        ("abx original.wav narrow.wav", "2-channel audio at 8000 Hz"),
+        ("abx original.wav other.wav", "other.wav: this does not resemble the reference"),
+        ("abx original.wav faint.wav", "faint.wav is 60 dB quieter"),
+        ("abx original.wav half.wav", "only 0.60 s of the reference's 1.00 s"),
         ("abx original.wav silent.wav", "silent.wav is silent"),
         ("abx original.wav gone.wav", "gone.wav: there is no such"),
-        ("abx original.wav short", "less than 0.5 s"),
+        ("abx original.wav short", "only 0.01 s"),
         ("abx short @24", "at least 0.5 s"),
         ("abx secret.wav short", "no audio file for the item secret"),
         ("abx . secret.wav", "needs a folder"),
@@ -111,6 +150,8 @@ fn impossible_settings_are_wrong_usage() {
         ("nothing@48", "scalar+range"),
         ("@1", "12 to 512 kb/s"),
         ("@24 @24", "given twice"),
+        ("x=@24 x=@32", "given twice"),
+        ("reference=@24", "itself uses the name"),
         ("@24 --trials 0", "--trials"),
         ("@21 @22 @23 @24 @25 @26 @27 @28 @29 @30", "at most 9"),
     ] {

@@ -5,9 +5,15 @@
 mod blindness;
 mod browser;
 mod chromium;
+mod description;
 mod durability;
 mod fairness;
+mod firefox;
+mod layout;
+mod panel;
 mod program;
 mod reports;
+mod rivals;
 mod safety;
 mod sound;
+mod tab;

@@ -13,11 +13,19 @@ use crate::sound::Sound;
 /// The name that scripts answer under, so that no file of theirs can pass for a person's.
 pub const SCRIPT: &str = "test script";
 
-pub struct Folder(TempDir);
+pub struct Folder {
+    root: TempDir,
+    is_the_whole_path: bool,
+}
 
 impl Folder {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self { root: tempfile::tempdir().unwrap(), is_the_whole_path: false }
+    }
+
+    /// From now on the program finds no others but those in this folder.
+    pub fn hide_installed_programs(&mut self) {
+        self.is_the_whole_path = true;
     }
 
     /// Holds `original.wav`, of one second, and `secret.wav`, which has more tones.
@@ -30,7 +38,7 @@ impl Folder {
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.root.path().join(name)
     }
 
     pub fn text(&self, name: &str) -> String {
@@ -43,7 +51,10 @@ impl Folder {
 
     fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_lapwing"));
-        command.current_dir(&self.0).arg("listen").args(arguments.split(' '));
+        command.current_dir(&self.root).arg("listen").args(arguments.split(' '));
+        if self.is_the_whole_path {
+            command.env("PATH", self.root.path());
+        }
         command
     }
 
@@ -80,9 +91,17 @@ impl Folder {
         let mut process =
             Process(command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap());
         let mut stderr = BufReader::new(process.0.stderr.take().unwrap());
-        let (messages, port) = read_to_port(&mut stderr, "http://127.0.0.1:");
-        Program { process, _stderr: stderr, messages, port: port.unwrap_or(0) }
+        let (mut messages, port) = read_to_port(&mut stderr, "http://127.0.0.1:");
+        let url = messages.split_whitespace().find(|word| word.starts_with("http://127.0.0.1:"));
+        let url = url.unwrap_or_default().into();
+        while !messages.contains("The test is at") && stderr.read_line(&mut messages).unwrap() > 0 {
+        }
+        Program { process, _stderr: stderr, messages, port: port.unwrap_or(0), url }
     }
+}
+
+pub fn agent() -> ureq::Agent {
+    ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().into()
 }
 
 /// Reads lines until one has a port number after `marker`, or until the output ends.
@@ -112,6 +131,7 @@ pub struct Program {
     /// What the user was told before the test began.
     pub messages: String,
     pub port: u16,
+    pub url: String,
 }
 
 pub struct Reply {
@@ -121,6 +141,16 @@ pub struct Reply {
 }
 
 impl Program {
+    /// The path of the page.
+    pub fn link(&self) -> &str {
+        &self.url[format!("http://127.0.0.1:{}", self.port).len()..]
+    }
+
+    pub fn kill(&mut self) {
+        self.process.0.kill().unwrap();
+        self.process.0.wait().unwrap();
+    }
+
     /// Sends `request` byte for byte, which no HTTP client would for a malformed one.
     pub fn send(&self, request: &str) -> Reply {
         let mut stream = TcpStream::connect(("127.0.0.1", self.port)).unwrap();

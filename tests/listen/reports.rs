@@ -127,3 +127,87 @@ fn newer_and_damaged_files_are_refused_by_name() {
         folder.assert_refuses("report bad", 1, reason);
     }
 }
+
+#[test]
+fn unfinished_tests_are_reported_on_request_and_called_provisional() {
+    let folder = Folder::new();
+    for (name, stored, last) in [("abx", ABX, 15), ("mushra", MUSHRA, 1)] {
+        store(&folder, name, stored, |results| results["trials"][last]["answer"] = Value::Null);
+        folder.assert_refuses(&format!("report {name}"), 1, "--unfinished");
+        let report = folder.output(&format!("report {name} --unfinished --html {name}.html"));
+        assert_rows(&report, &[&format!("{last} of {} trials", last + 1), "provisional"]);
+        assert!(!folder.text(&format!("{name}.html")).contains("NaN"));
+    }
+}
+
+#[test]
+fn a_bare_rate_is_spelled_out_in_the_report_and_in_a_column_of_its_own() {
+    let folder = Folder::new();
+    store(&folder, "one", ABX, |_| {});
+    assert_rows(
+        &folder.output("report one --csv one.csv"),
+        &["Lapwing trellis+range@24 told from"],
+    );
+    let mut csv = csv::Reader::from_path(folder.path("one.csv")).unwrap();
+    assert_eq!(&csv.headers().unwrap()[12], "label");
+    let row = csv.records().next().unwrap().unwrap();
+    assert_eq!([&row[5], &row[12]], ["'@24", "Lapwing trellis+range@24"]);
+}
+
+/// Made-up values for the conditions x, y and z, from six listeners.
+const VALUES: [[u8; 3]; 6] =
+    [[80, 62, 70], [75, 60, 58], [90, 71, 79], [68, 55, 50], [85, 60, 72], [77, 66, 61]];
+
+/// The report of six listeners, each of whom gives `answer` for their values of a trial's stimuli.
+fn report_of_six(kind: &str, answer: fn(Vec<u8>) -> Value) -> String {
+    let (folder, _) = Folder::with_pair();
+    let _program = folder.serve(&format!("{kind} original.wav x=@24 y=@20 z=@16 --results blank"));
+    for (listener, values) in VALUES.iter().enumerate() {
+        let value = |name: &str| {
+            ["x", "y", "z"].iter().position(|&each| each == name).map_or(20, |at| values[at])
+        };
+        store(&folder, &listener.to_string(), &folder.text("blank"), |results| {
+            for trial in results["trials"].as_array_mut().unwrap() {
+                let stimuli = trial["stimuli"].as_array().unwrap().iter().filter_map(Value::as_str);
+                let value = |name| if name == "reference" { 100 } else { value(name) };
+                trial["answer"] = answer(stimuli.map(value).collect());
+            }
+        });
+    }
+    folder.output("report 0 1 2 3 4 5")
+}
+
+/// The figures are SciPy's `ttest_rel`, and those times 3, 2 and 1 in rising order.
+#[test]
+fn mushra_tests_each_pair_corrects_for_their_number_and_says_what_was_shown() {
+    let report = report_of_six("mushra", |values| json!({ "scores": values }));
+    assert_rows(
+        &report,
+        &[
+            "x y shown 6 16.8 ± 5.2 0.0004 0.0009",
+            "x z shown 6 14.2 ± 3.5 0.0001 0.0004",
+            "z y not shown 6 2.7 ± 7.9 0.4252 0.4252",
+        ],
+    );
+    assert_rows(&report, &["x was rated above y and z. No difference was shown between z and y"]);
+}
+
+/// The figures are SciPy's, as above, with six pairs.
+#[test]
+fn bs1116_gives_difference_grades_and_tests_them_against_the_reference() {
+    let report = report_of_six("bs1116", |values| {
+        let grades = values.into_iter().map(|value| f64::from(value / 2) / 10.0);
+        json!({ "grades": Vec::from_iter(grades) })
+    });
+    assert_rows(
+        &report,
+        &[
+            "reference x shown 6 1.07 ± 0.41 0.0011 0.0022",
+            "reference y shown 6 1.90 ± 0.29 < 0.0001 < 0.0001",
+            "reference z shown 6 1.77 ± 0.55 0.0004 0.0016",
+            "x y shown 6 0.83 ± 0.26 0.0005 0.0016",
+            "x z shown 6 0.70 ± 0.16 0.0001 0.0005",
+            "z y not shown 6 0.13 ± 0.40 0.4267 0.4267",
+        ],
+    );
+}

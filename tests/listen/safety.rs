@@ -87,6 +87,12 @@ fn impossible_answers_are_refused() {
     for (kind, answers) in [
         ("abx", vec![json!("neither"), json!("x"), json!(null), scores(&[100, 0, 0])]),
         (
+            "bs1116",
+            [[4.0, 4.9], [5.0, 0.9], [5.0, 4.25], [5.1, 5.0]]
+                .map(|grades| json!({ "grades": grades }))
+                .into(),
+        ),
+        (
             "mushra",
             vec![
                 json!("a"),

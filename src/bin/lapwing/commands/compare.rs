@@ -4,15 +4,23 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use crate::compare::{Comparison, Excerpt};
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use lapwing::codec::{self, BackEnd};
 use lapwing::file::{Error, Reader};
 
-use crate::messages::{Failure, Outcome, print, say, warn};
+use crate::messages::{Failure, Outcome, is_quiet, note, print, warn};
 use crate::options::{kbps, seconds};
 use crate::streams::{Output, input_failure, input_name, is_standard, open_input, output_failure};
 
+const EXAMPLES: &str = "\
+Opus is measured too, if opus-tools or ffmpeg is installed.
+
+Examples:
+  lapwing compare song.wav -b 48,96 --json
+  lapwing compare song.wav --start 1:00 --duration 20 --report song.html";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Args {
     /// A WAV, FLAC, AIFF or Lapwing file
     #[arg(value_name = "IN")]
@@ -25,7 +33,7 @@ pub struct Args {
     /// Print JSON in place of the table
     #[arg(long)]
     json: bool,
-    /// Also write a page with curves, spectrograms and where the bits went
+    /// Also write a page with a ranking, clips to hear, curves and spectrograms
     #[arg(long, value_name = "OUT.html")]
     report: Option<PathBuf>,
     /// Replace the report if it exists
@@ -38,7 +46,7 @@ pub struct ExcerptOptions {
     /// Begin this many seconds into the audio
     #[arg(long, value_name = "S", value_parser = seconds)]
     start: Option<f64>,
-    /// Use only this many seconds
+    /// Use only this many seconds [default: all; MUSHRA: 12]
     #[arg(long, value_name = "S", value_parser = seconds)]
     duration: Option<f64>,
 }
@@ -66,6 +74,9 @@ pub fn run(args: Args) -> Outcome {
 
     let style = ProgressStyle::with_template("Coding {pos} of {len} {wide_bar} {eta}")?;
     let progress = ProgressBar::new((rates.len() * BackEnd::all().len()) as u64).with_style(style);
+    if is_quiet() {
+        progress.set_draw_target(ProgressDrawTarget::hidden());
+    }
     let name = input_name(&args.input).file_name().unwrap_or_default().to_string_lossy();
     let comparison = Comparison::run(&name, &audio, &rates, page.is_some(), || progress.inc(1));
     progress.finish_and_clear();
@@ -102,7 +113,7 @@ impl<'a> Document<'a> {
     pub fn write(mut self, text: &str) -> Result<(), Failure> {
         let written = self.output.write_all(text.as_bytes()).and_then(|()| self.output.commit());
         written.map_err(|error| output_failure(self.path, error))?;
-        say(format_args!("Wrote {}", self.path.display()));
+        note(format_args!("Wrote {}", self.path.display()));
         Ok(())
     }
 }

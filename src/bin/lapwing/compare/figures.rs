@@ -1,6 +1,7 @@
 //! The charts of a comparison's page.
 
-use super::measure::{Bits, Measurement};
+use super::Comparison;
+use super::measure::{Bits, Measurement, Outcome, Quality};
 use super::spectrogram::{LEVELS_DB, colour_bar};
 use crate::report::chart::{Anchor, Axis, PAGE_WIDTH, Svg};
 use lapwing::codec::BackEnd;
@@ -16,35 +17,60 @@ const ROW_HEIGHT: f64 = 24.0;
 const COLOURS: usize = 7;
 const DASHES: usize = 4;
 
-/// One curve of `metric` against the real bit rate for each back end.
+/// What a curve is drawn from, and how.
+struct Series<'a> {
+    name: String,
+    colour: String,
+    dash: usize,
+    outcomes: Vec<&'a Outcome>,
+}
+
+fn series(comparison: &Comparison) -> Vec<Series<'_>> {
+    let mut series = Vec::new();
+    for (colour, family) in
+        BackEnd::all().chunk_by(|a, b| a.quantizer() == b.quantizer()).enumerate()
+    {
+        for (dash, name) in family.iter().map(BackEnd::to_string).enumerate() {
+            let own = comparison.results.iter().filter(|result| result.pair() == name);
+            let outcomes = own.map(|result| &result.outcome).collect();
+            let colour = format!("colour-{}", colour % COLOURS);
+            series.push(Series { name, colour, dash: dash % DASHES, outcomes });
+        }
+    }
+    series.extend(comparison.rivals.first().map(|first| Series {
+        name: first.name(),
+        colour: "rival".into(),
+        dash: 0,
+        outcomes: comparison.rivals.iter().map(|result| &result.outcome).collect(),
+    }));
+    series
+}
+
+/// One curve of `metric` against the real bit rate for each back end, and one for Opus.
 pub(super) fn curves(
-    results: &[Measurement],
+    comparison: &Comparison,
     title: &str,
-    metric: fn(&Measurement) -> Option<f64>,
+    metric: fn(&Quality) -> Option<f64>,
 ) -> Svg {
     const LEGEND_LINE: f64 = 32.0;
-    let bottom = TOP + (ROW_HEIGHT * BackEnd::all().len() as f64).max(380.0);
+    let series = series(comparison);
+    let all = series.iter().flat_map(|series| &series.outcomes);
+    let bottom = TOP + (ROW_HEIGHT * series.len() as f64).max(380.0);
     let legend = PAGE_WIDTH - NAME_WIDTH - LEGEND_LINE;
     let right = legend - 24.0;
-    let across = Axis::around(results.iter().map(|result| result.kbps), LEFT..right);
-    let up = Axis::around(results.iter().filter_map(metric), bottom..TOP);
+    let across = Axis::around(all.clone().map(|outcome| outcome.kbps), LEFT..right);
+    let up = Axis::around(all.filter_map(|outcome| metric(&outcome.quality)), bottom..TOP);
     let mut svg = Svg::new(title, PAGE_WIDTH, bottom + BOTTOM);
     svg.horizontal_axis(&across, TOP..bottom, "Real bit rate in kb/s");
     svg.vertical_axis(&up, LEFT..right, title);
 
-    let families = BackEnd::all().chunk_by(|a, b| a.quantizer() == b.quantizer()).enumerate();
-    let styled = families.flat_map(|(colour, family)| {
-        family.iter().enumerate().map(move |(dash, pair)| (colour, dash, pair))
-    });
-    for (row, (colour, dash, back_end)) in styled.enumerate() {
-        let name = back_end.to_string();
-        let own = results.iter().filter(|result| result.pair() == name);
-        let points: Vec<_> = own
-            .filter_map(|result| Some((across.place(result.kbps), up.place(metric(result)?))))
-            .collect();
-        let (line, y) =
-            (format!("curve dash-{}", dash % DASHES), TOP + ROW_HEIGHT * (row as f64 + 0.5));
-        svg.group(&format!("series colour-{}", colour % COLOURS), &name, |svg| {
+    for (row, Series { name, colour, dash, outcomes }) in series.into_iter().enumerate() {
+        let place = |outcome: &Outcome| {
+            Some((across.place(outcome.kbps), up.place(metric(&outcome.quality)?)))
+        };
+        let points: Vec<_> = outcomes.into_iter().filter_map(place).collect();
+        let (line, y) = (format!("curve dash-{dash}"), TOP + ROW_HEIGHT * (row as f64 + 0.5));
+        svg.group(&format!("series {colour}"), &name, |svg| {
             svg.line(&line, &points);
             points.iter().for_each(|&point| svg.dot("mark", point, 3.0));
             svg.line(&line, &[(legend, y), (legend + LEGEND_LINE, y)]);
@@ -76,12 +102,12 @@ pub(super) fn bit_budget(results: &[Measurement]) -> Svg {
     for (row, result) in results.iter().enumerate() {
         let y = TOP + ROW_HEIGHT * (row as f64 + 0.5);
         svg.text("name", (NAME_WIDTH - 10.0, y), Anchor::End, &result.pair());
-        let total: u64 = parts(&result.bits).iter().map(|(_, bits)| bits).sum();
+        let total = result.bits.total();
         let mut before = 0.0;
         for (colour, (name, bits)) in parts(&result.bits).into_iter().enumerate() {
             let (class, percent) = (format!("colour-{colour}"), 100.0 * bits as f64 / total as f64);
             let tooltip =
-                format!("{name}: {percent:.1}%, {:.1} kb/s", result.kbps * percent / 100.0);
+                format!("{name}: {percent:.1}%, {:.1} kb/s", result.outcome.kbps * percent / 100.0);
             let bar = axis.place(before)..axis.place(before + percent);
             svg.group(&class, &tooltip, |svg| svg.rectangle("mark", bar, y - 8.0..y + 8.0));
             before += percent;

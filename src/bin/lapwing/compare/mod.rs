@@ -1,9 +1,12 @@
 //! Runs every back end on one recording, and measures rate, error and speed.
 
+mod clip;
 mod excerpt;
 mod figures;
 mod masking;
 mod measure;
+mod ranking;
+pub mod rivals;
 mod spectrogram;
 mod spectrum;
 mod summary;
@@ -15,7 +18,8 @@ use serde::Serialize;
 pub use excerpt::Excerpt;
 use lapwing::codec::{BackEnd, Float, Format, PacketEncoder, Rate, Settings};
 use lapwing::file::{Audio, Error};
-use measure::{Bench, Measurement};
+use measure::{Bench, Measurement, RivalMeasurement};
+use rivals::{Encoder, Rival};
 
 /// Of the JSON form. It rises only when a field is removed or changes its meaning.
 const JSON_VERSION: u32 = 1;
@@ -35,9 +39,16 @@ pub struct Comparison {
     seconds: f64,
     /// By rate, then in the order of [`BackEnd::all`].
     results: Vec<Measurement>,
-    /// The original's spectrogram as a PNG file, if pictures were asked for.
+    /// Opus at each rate, if it is installed and takes the recording.
+    rivals: Vec<RivalMeasurement>,
+    /// Why there are none.
+    #[serde(skip)]
+    without_rivals: Option<String>,
+    /// The original's spectrogram as a PNG file and its clip, if a page was asked for.
     #[serde(skip)]
     spectrogram: Option<Vec<u8>>,
+    #[serde(skip)]
+    clip: Option<Vec<u8>>,
 }
 
 impl Comparison {
@@ -51,12 +62,12 @@ impl Comparison {
     }
 
     /// Codes `audio` with every back end at each of `rates`, in bits a second and ascending, and
-    /// calls `on_result` after each. With `pictures` it also draws spectrograms, at the middle rate.
+    /// calls `on_result` after each. `for_page` adds spectrograms and clips, at the middle rate.
     pub fn run(
         name: &str,
         audio: &Audio,
         rates: &[u32],
-        pictures: bool,
+        for_page: bool,
         on_result: impl Fn(),
     ) -> Result<Self, Error> {
         // A rate that is out of range should be refused before minutes are spent on the others.
@@ -70,19 +81,30 @@ impl Comparison {
                 results.push(bench.measure(
                     back_end,
                     rate,
-                    pictures && index == middle(rates.len()),
+                    for_page && index == middle(rates.len()),
                 )?);
                 on_result();
             }
         }
+        let defaults =
+            results.iter().filter(|result| result.pair() == BackEnd::default().to_string());
+        let rivals =
+            Encoder::find(Rival::Opus).map_err(|error| error.to_string()).and_then(|opus| {
+                let measure =
+                    |ours| bench.measure_rival(&opus, ours).map_err(|error| error.to_string());
+                defaults.map(measure).collect::<Result<Vec<_>, _>>()
+            });
         Ok(Self {
+            without_rivals: rivals.as_ref().err().cloned(),
+            rivals: rivals.unwrap_or_default(),
+            clip: for_page.then(|| clip::clip(audio)).transpose()?,
             version: JSON_VERSION,
             file: name.into(),
             sample_rate: audio.format().sample_rate(),
             channels: audio.format().channels(),
             seconds: seconds(audio),
             results,
-            spectrogram: pictures
+            spectrogram: for_page
                 .then(|| spectrogram::draw(audio.samples(), audio.format().channels())),
         })
     }
@@ -99,7 +121,8 @@ pub(crate) fn settings(back_end: BackEnd, bits_per_second: u32) -> Settings {
     settings
 }
 
-fn seconds(audio: &Audio) -> f64 {
+/// How long `audio` lasts.
+pub(crate) fn seconds(audio: &Audio) -> f64 {
     (audio.samples().len() / audio.format().channels()) as f64
         / f64::from(audio.format().sample_rate())
 }

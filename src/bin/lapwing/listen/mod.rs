@@ -1,16 +1,22 @@
-//! Blind listening tests in the browser: ABX, A/B and MUSHRA.
+//! Blind listening tests in the browser: ABX, A/B, MUSHRA and BS.1116.
 //!
-//! [`Stimuli::prepare`] turns a reference and its [`Condition`]s into sounds of equal length and
-//! level. A [`Session`] puts them in random order and keeps the answers on disk, a [`Server`]
-//! shows it to the page in `assets/listen`, and a [`Pool`] of results gives the report.
+//! [`Stimuli::prepare`] turns a [`Setup`] into sounds of equal length and level. A [`Panel`] gives
+//! each listener a [`Session`], which puts them in random order and keeps the answers on disk. The
+//! server shows it to the page in `assets/listen`, and a [`Pool`] of results gives the report.
+//! [`host()`] runs all of that.
 
 mod analysis;
 mod condition;
+mod description;
 mod design;
+mod durable;
+mod host;
+mod panel;
 mod plan;
 mod results;
 mod server;
 mod session;
+mod setup;
 mod stimuli;
 mod trial;
 
@@ -20,9 +26,12 @@ use std::path::{Path, PathBuf};
 pub use analysis::Pool;
 pub use condition::Condition;
 pub use design::Kind;
-pub use server::Server;
-pub use session::Session;
-pub use stimuli::{Setup, Stimuli};
+pub use host::{Hosting, host};
+use panel::Panel;
+pub use server::{PublicUrl, Sharing};
+use session::Session;
+pub use setup::{Reference, Setup};
+use stimuli::Stimuli;
 
 /// Why a test could not be set up, saved or reported.
 #[derive(Debug, thiserror::Error)]

@@ -1,7 +1,7 @@
 //! The results file: one listener's test, with its design, its random order and the answers so far.
 //!
 //! This is a released format, described in docs/listening.md. A later version may add optional
-//! fields; any other change raises [`VERSION`] and must still open the files of every earlier one.
+//! fields and kinds of test; any other change raises [`VERSION`] and must still open the files of every earlier one.
 
 use std::fs::File;
 use std::io::BufReader;
@@ -20,10 +20,17 @@ pub(super) const VERSION: u64 = 1;
 pub(super) struct Results {
     pub format: String,
     pub version: u64,
-    /// Random, so that a file and its copy are never pooled as two listeners.
+    /// Random, so that a file and its copy are never pooled as two listeners. While the test runs,
+    /// it is also what a listener is known by.
     pub id: String,
     pub program: String,
     pub listener: String,
+    /// When the listener left the first page, in seconds since 1970.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub joined_at: Option<u64>,
+    /// What the organiser had written there.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub instructions: Option<String>,
     #[serde(flatten)]
     pub design: Design,
     /// Every trial, in the order of the test. The answered ones come first.

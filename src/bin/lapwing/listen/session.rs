@@ -1,71 +1,48 @@
 //! One listener's test in progress, and its results file.
 
-use std::fs::File;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use super::design::{Design, Kind};
+use super::design::Design;
+use super::durable::{self, Readers};
 use super::results::{FORMAT, Results, VERSION};
 use super::trial::{Answer, Trial};
-use super::{Error, Pool, Stimuli, plan};
+use super::{Error, Pool, plan};
 
 /// A test that has been drawn. What it holds is always what its file holds.
 pub struct Session {
-    pub(super) stimuli: Stimuli,
     pub(super) results: Results,
-    /// MUSHRA's practice trials, one an item. Their order says nothing about that of the test.
-    pub(super) training: Vec<Trial>,
+    pub(super) rehearsals: Vec<Trial>,
     path: PathBuf,
 }
 
 impl Session {
-    /// Resumes the test in the file at `path`, or begins one there. Answers are never written over.
-    pub fn open(stimuli: Stimuli, path: &Path) -> Result<Self, Error> {
-        let earlier = earlier_results(&stimuli.design, path)?;
-        Self::begin(stimuli, path.into(), earlier)
-    }
-
-    /// Names the file after the reference and the kind: the first of `song-abx.json`,
-    /// `song-abx-2.json` and so on that is free or holds this test unfinished.
-    pub fn open_numbered(stimuli: Stimuli, reference: &Path) -> Result<Self, Error> {
-        let subject =
-            reference.file_stem().map_or("listening".into(), |stem| stem.to_string_lossy());
-        let stem = format!("{subject}-{}", stimuli.design.kind.name());
-        let mut path = PathBuf::from(format!("{stem}.json"));
-        let mut number = 1;
-        loop {
-            match earlier_results(&stimuli.design, &path) {
-                Ok(earlier) if !earlier.as_ref().is_some_and(Results::is_finished) => {
-                    return Self::begin(stimuli, path, earlier);
-                }
-                _ => number += 1,
-            }
-            path = format!("{stem}-{number}.json").into();
-        }
-    }
-
-    fn begin(stimuli: Stimuli, path: PathBuf, earlier: Option<Results>) -> Result<Self, Error> {
-        let design = &stimuli.design;
-        let results = match earlier {
-            Some(results) => results,
-            None => Results {
-                format: FORMAT.into(),
-                version: VERSION,
-                id: format!("{:016x}", plan::random()?),
-                program: concat!("lapwing ", env!("CARGO_PKG_VERSION")).into(),
-                listener: String::new(),
-                design: design.clone(),
-                trials: plan::draw(design, design.repeats)?,
-            },
+    /// Draws a test for a listener who is still to come.
+    pub(super) fn begin(design: &Design, path: PathBuf) -> Result<Self, Error> {
+        let results = Results {
+            format: FORMAT.into(),
+            version: VERSION,
+            id: plan::secret()?,
+            program: concat!("lapwing ", env!("CARGO_PKG_VERSION")).into(),
+            listener: String::new(),
+            joined_at: None,
+            instructions: None,
+            design: design.clone(),
+            trials: plan::draw(design, design.repeats)?,
         };
-        // Writing now shows a folder that cannot be written before the listener has spent any time.
-        if !results.is_finished() {
-            write_durably(&path, &results.to_json())?;
-        }
-        let training =
-            if design.kind == Kind::Mushra { plan::draw(design, 1)? } else { Vec::new() };
-        Ok(Self { stimuli, results, training, path })
+        durable::write(&path, &results.to_json(), Readers::Usual)?;
+        Self::resume(results, path)
+    }
+
+    /// Goes on with the `results` that were read from `path`.
+    pub(super) fn resume(results: Results, path: PathBuf) -> Result<Self, Error> {
+        Ok(Self { rehearsals: plan::draw_rehearsals(&results.design)?, results, path })
+    }
+
+    /// Whether the session has a listener.
+    pub(super) fn is_taken(&self) -> bool {
+        let results = &self.results;
+        results.joined_at.is_some() || !results.listener.is_empty() || results.answered() > 0
     }
 
     /// The results file.
@@ -80,32 +57,46 @@ impl Session {
 
     /// The results, once every trial has been answered.
     pub fn finished(&self) -> Option<Pool> {
-        self.results.is_finished().then(|| Pool::of(self.results.clone()))
+        self.results.is_finished().then(|| Pool::of(vec![self.results.clone()]))?
     }
 
     /// Writes the CSV and the report of a finished test beside the results file, and names them.
-    pub fn export(&self, pool: &Pool) -> Result<[PathBuf; 2], Error> {
+    pub fn export(&self) -> Result<[PathBuf; 2], Error> {
+        let pool = self.finished().ok_or_else(|| Error::unusable(&self.path, "not finished"))?;
         let [csv, html] = exports(&self.path);
-        write_durably(&csv, &pool.to_csv())?;
-        write_durably(&html, &pool.report().to_html())?;
+        durable::write(&csv, &pool.to_csv(), Readers::Usual)?;
+        durable::write(&html, &pool.report().to_html(), Readers::Usual)?;
         Ok([csv, html])
+    }
+
+    pub(super) fn is_exported(&self) -> bool {
+        exports(&self.path).iter().any(|export| export.exists())
     }
 
     pub(super) fn current_trial(&self) -> Option<&Trial> {
         self.results.trials.get(self.results.answered())
     }
 
-    pub(super) fn set_listener(&mut self, name: &str) -> Result<(), Error> {
-        self.save(Results { listener: name.into(), ..self.results.clone() })
+    /// Records who takes the test, and what they were told.
+    pub(super) fn set_listener(
+        &mut self,
+        name: &str,
+        instructions: Option<&str>,
+    ) -> Result<(), Error> {
+        self.save(Results {
+            listener: name.trim().into(),
+            joined_at: now(),
+            instructions: instructions.map(String::from),
+            ..self.results.clone()
+        })
     }
 
     /// Records the answer to the current trial, which must accept it.
-    pub(super) fn answer(&mut self, answer: Answer) -> Result<(), Error> {
+    pub(super) fn answer(&mut self, answer: Answer, comment: &str) -> Result<(), Error> {
         let mut results = self.results.clone();
         let trial = &mut results.trials[self.results.answered()];
-        trial.answer = Some(answer);
-        trial.answered_at =
-            SystemTime::now().duration_since(UNIX_EPOCH).ok().map(|since| since.as_secs());
+        (trial.answer, trial.answered_at) = (Some(answer), now());
+        trial.comment = Some(comment.trim().to_owned()).filter(|comment| !comment.is_empty());
         self.save(results)
     }
 
@@ -116,10 +107,14 @@ impl Session {
                 "something else has changed this file; is the test running twice?",
             ));
         }
-        write_durably(&self.path, &results.to_json())?;
+        durable::write(&self.path, &results.to_json(), Readers::Usual)?;
         self.results = results;
         Ok(())
     }
+}
+
+fn now() -> Option<u64> {
+    SystemTime::now().duration_since(UNIX_EPOCH).ok().map(|since| since.as_secs())
 }
 
 fn exports(path: &Path) -> [PathBuf; 2] {
@@ -127,7 +122,7 @@ fn exports(path: &Path) -> [PathBuf; 2] {
 }
 
 /// This test's results so far at `path`; `None` if a new test may begin there.
-fn earlier_results(design: &Design, path: &Path) -> Result<Option<Results>, Error> {
+pub(super) fn earlier_results(design: &Design, path: &Path) -> Result<Option<Results>, Error> {
     if path.exists() {
         let results = Results::read(path)?;
         if results.design == *design {
@@ -145,23 +140,4 @@ fn earlier_results(design: &Design, path: &Path) -> Result<Option<Results>, Erro
         )),
         None => Ok(None),
     }
-}
-
-/// Replaces a file in one step, and returns only when a power cut could no longer undo it.
-fn write_durably(path: &Path, text: &str) -> Result<(), Error> {
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let write = || -> std::io::Result<()> {
-        // `File::create_new` gives the usual permissions, so that the results can be shared.
-        let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-        file.write_all(text.as_bytes())?;
-        file.as_file().sync_all()?;
-        file.persist(path)?;
-        Ok(())
-    };
-    write()
-        .map_err(|error| Error::unusable(path, format!("cannot be written: {}", error.kind())))?;
-    // This makes the new name durable too, on the systems where a folder can be opened and flushed.
-    let _ = File::open(folder).and_then(|folder| folder.sync_all());
-    Ok(())
 }

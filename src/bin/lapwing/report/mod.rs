@@ -8,6 +8,7 @@ mod table;
 
 use std::fmt;
 
+use crate::messages::escape;
 pub(crate) use table::Table;
 
 /// The style sheet of every page.
@@ -23,6 +24,8 @@ pub struct Report {
 pub(crate) enum Block {
     Heading(String),
     Paragraph(String),
+    /// What the report comes to, in a sentence or two.
+    Finding(String),
     /// Small print: how a figure was found, and how to read it.
     Note(String),
     Table(Table),
@@ -30,6 +33,8 @@ pub(crate) enum Block {
     Figure(chart::Svg),
     /// Pictures side by side, each with its caption. Terminals leave them out.
     Gallery(Vec<(String, chart::Svg)>),
+    /// Blocks that a page shows only when their summary is clicked. Terminals leave them out.
+    Fold(String, Vec<Block>),
 }
 
 impl Report {
@@ -60,6 +65,14 @@ impl Block {
         match self {
             Self::Heading(text) => format!("<h2>{}</h2>", escape_markup(text)),
             Self::Paragraph(text) => format!("<p>{}</p>", escape_markup(text)),
+            Self::Finding(text) => format!("<p class=\"finding\">{}</p>", escape_markup(text)),
+            Self::Fold(summary, blocks) => {
+                let blocks = Vec::from_iter(blocks.iter().map(Self::to_html)).join("\n");
+                format!(
+                    "<details><summary>{}</summary>\n{blocks}\n</details>",
+                    escape_markup(summary)
+                )
+            }
             Self::Note(text) => format!("<p class=\"note\">{}</p>", escape_markup(text)),
             Self::Table(table) => table.to_html(),
             Self::Figure(svg) => format!("<div class=\"card\">{svg}</div>"),
@@ -79,14 +92,17 @@ impl Block {
 
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(out, "{}", escape_controls(&self.title))?;
+        writeln!(out, "{}", escape(&self.title))?;
         for block in &self.blocks {
             match block {
-                Block::Heading(text) | Block::Paragraph(text) | Block::Note(text) => {
-                    writeln!(out, "\n{}", wrap(&escape_controls(text)))?;
+                Block::Heading(text)
+                | Block::Paragraph(text)
+                | Block::Finding(text)
+                | Block::Note(text) => {
+                    writeln!(out, "\n{}", wrap(&escape(text)))?;
                 }
                 Block::Table(table) => write!(out, "\n{table}")?,
-                Block::Figure(_) | Block::Gallery(_) => {}
+                Block::Figure(_) | Block::Gallery(_) | Block::Fold(..) => {}
             }
         }
         Ok(())
@@ -98,21 +114,17 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Spells out control characters, which a terminal would obey, and those that reorder text.
-pub(crate) fn escape_controls(text: &str) -> String {
-    let spell = |c: char| {
-        if c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}') {
-            c.escape_default().to_string()
-        } else {
-            c.to_string()
-        }
-    };
-    text.chars().map(spell).collect()
+/// "a", "a and b" or "a, b and c".
+pub(crate) fn listed(names: &[String]) -> String {
+    match names {
+        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        _ => names.concat(),
+    }
 }
 
 /// Makes `text` safe inside an element or a double-quoted attribute.
 fn escape_markup(text: &str) -> String {
-    escape_controls(text)
+    escape(text)
         .replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")
@@ -149,10 +161,11 @@ mod tests {
         report.push(Block::Paragraph(name.into()));
         report.push(Block::Note(name.into()));
         report.push(Block::Gallery(vec![(name.into(), chart::Svg::new(name, 10.0, 10.0))]));
+        report.push(Block::Fold(name.into(), vec![Block::Finding(name.into())]));
 
         let page = report.to_html();
         assert!(!page.contains("<b a") && !page.contains('\x1b'));
-        assert_eq!(page.matches("&lt;b a=&quot;&amp;&quot;&gt;").count(), 11);
+        assert_eq!(page.matches("&lt;b a=&quot;&amp;&quot;&gt;").count(), 13);
         assert!(!report.to_string().contains('\x1b'));
     }
 }

@@ -1,7 +1,9 @@
 //! The findings of the two tests in which the listener picks A or B.
 
 use super::plot::{Estimate, plot};
-use super::statistics::{SIGNIFICANCE, chance_interval, guessing_p_value, sign_test_p_value};
+use super::statistics::{
+    SIGNIFICANCE, chance_interval, guessing_p_value, p_text, sign_test_p_value,
+};
 use super::{Judgement, Pool};
 use crate::listen::plan;
 use crate::report::{Block, Report, Table};
@@ -93,10 +95,11 @@ pub(super) fn report_preference(pool: &Pool, report: &mut Report) {
 fn add_findings(pool: &Pool, wording: &Wording, report: &mut Report) {
     let judgements = pool.judgements();
     let comparisons = plan::comparisons(pool.design());
-    let tally = |pair: &[&str], include: &dyn Fn(&Judgement) -> bool| {
+    let titles = |pair: &[String]| [0, 1].map(|side| pool.title(&pair[side]));
+    let tally = |pair: &[String], include: &dyn Fn(&Judgement) -> bool| {
         let of_pair = judgements
             .iter()
-            .filter(|each| each.condition == pair[0] && each.versus == Some(pair[1]));
+            .filter(|each| each.condition == pair[0] && each.versus == Some(&pair[1]));
         let count =
             |value| of_pair.clone().filter(|each| include(each) && each.value == value).count();
         Tally { wins: count(1.0), losses: count(0.0), ties: count(0.5) }
@@ -105,10 +108,11 @@ fn add_findings(pool: &Pool, wording: &Wording, report: &mut Report) {
     let mut table = Table::new(&[wording.subject, "Finding"], wording.headings);
     let mut estimates = Vec::new();
     for pair in &comparisons {
-        let (name, tally) = ((wording.name)(pair[0], pair[1]), tally(pair, &|_| true));
+        let [first, second] = titles(pair);
+        let (name, tally) = ((wording.name)(&first, &second), tally(pair, &|_| true));
         table.push(
             [
-                vec![name.clone(), (wording.finding)(pair[0], pair[1], tally)],
+                vec![name.clone(), (wording.finding)(&first, &second, tally)],
                 (wording.numbers)(tally),
             ]
             .concat(),
@@ -118,7 +122,12 @@ fn add_findings(pool: &Pool, wording: &Wording, report: &mut Report) {
     report.push(Block::Table(table));
     report.push(Block::Note(wording.method.into()));
     if !estimates.is_empty() {
-        report.push(Block::Figure(plot(wording.axis, &[(50.0, wording.midpoint)], &estimates)));
+        report.push(Block::Figure(plot(
+            wording.axis,
+            0.0..100.0,
+            &[(50.0, wording.midpoint)],
+            &estimates,
+        )));
     }
 
     let mut break_down =
@@ -129,8 +138,9 @@ fn add_findings(pool: &Pool, wording: &Wording, report: &mut Report) {
                     let numbers = (wording.numbers)(tally(pair, &|judgement| {
                         belongs(judgement, index, part)
                     }));
+                    let [first, second] = titles(pair);
                     table.push(
-                        [vec![part.clone(), (wording.name)(pair[0], pair[1])], numbers].concat(),
+                        [vec![part.clone(), (wording.name)(&first, &second)], numbers].concat(),
                     );
                 }
             }
@@ -143,8 +153,4 @@ fn add_findings(pool: &Pool, wording: &Wording, report: &mut Report) {
     break_down("Item", items, &|judgement, _, item| judgement.item == item);
     let listeners = (0..pool.files.len()).map(|listener| pool.listener_name(listener)).collect();
     break_down("Listener", listeners, &|judgement, listener, _| judgement.listener == listener);
-}
-
-fn p_text(p: f64) -> String {
-    if p < 0.0001 { "< 0.0001".into() } else { format!("{p:.4}") }
 }

@@ -1,9 +1,9 @@
 //! The answers as CSV, one row for each judgement.
 
 use super::Pool;
-use crate::report::escape_controls;
+use crate::messages::escape;
 
-const COLUMNS: [&str; 12] = [
+const COLUMNS: [&str; 14] = [
     "id",
     "listener",
     "kind",
@@ -16,6 +16,8 @@ const COLUMNS: [&str; 12] = [
     "kbps",
     "versus",
     "value",
+    "label",
+    "comment",
 ];
 
 impl Pool {
@@ -23,11 +25,7 @@ impl Pool {
     pub fn to_csv(&self) -> String {
         let rows = self.judgements().into_iter().map(|judgement| {
             let file = &self.files[judgement.listener];
-            let condition = file
-                .design
-                .conditions
-                .iter()
-                .find(|condition| condition.name == judgement.condition);
+            let condition = file.design.condition(judgement.condition);
             let settings = condition.and_then(|condition| condition.settings.as_ref());
             let kbps = file
                 .design
@@ -42,12 +40,14 @@ impl Pool {
                 as_text(judgement.condition),
                 as_text(settings.map_or("", |settings| &settings.quantizer)),
                 as_text(settings.map_or("", |settings| &settings.entropy)),
-                settings.map_or(String::new(), |settings| {
-                    (f64::from(settings.bits_per_second) / 1000.0).to_string()
-                }),
+                condition
+                    .and_then(|condition| condition.target_kbps())
+                    .map_or(String::new(), |kbps| kbps.to_string()),
                 kbps.map_or(String::new(), |kbps| kbps.to_string()),
                 as_text(judgement.versus.unwrap_or_default()),
                 judgement.value.to_string(),
+                as_text(&self.title(judgement.condition)),
+                as_text(file.trials[judgement.trial].comment.as_deref().unwrap_or_default()),
             ]
         });
         // Quoting all text keeps it in one cell even where a spreadsheet splits at semicolons.
@@ -64,5 +64,5 @@ impl Pool {
 /// Keeps a spreadsheet from running a name as a formula.
 fn as_text(name: &str) -> String {
     let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    format!("{guard}{}", escape_controls(name))
+    format!("{guard}{}", escape(name))
 }

@@ -1,9 +1,12 @@
 //! From the answers of one or more listeners to a report.
 
 mod choices;
+mod differences;
 mod export;
+mod impairment;
 mod mushra;
 mod plot;
+mod ratings;
 mod screening;
 mod statistics;
 
@@ -14,8 +17,9 @@ use super::design::{Design, Item, Kind, REFERENCE};
 use super::results::Results;
 use super::trial::{Answer, Trial};
 use crate::report::{Block, Report, Table, counted};
+use statistics::{SIGNIFICANCE, guessing_p_value, mean, sign_test_p_value};
 
-/// The finished results of one or more listeners on the same test.
+/// The results of one or more listeners on the same test.
 pub struct Pool {
     /// Never empty.
     files: Vec<Results>,
@@ -33,18 +37,20 @@ struct Judgement<'a> {
     /// The other stimulus of a choice.
     versus: Option<&'a str>,
     /// ABX: 1 if right, else 0. A/B: 1 if preferred, 0 if the other was, ½ if neither. MUSHRA: the score.
+    /// BS.1116: the grade minus the hidden reference's.
     value: f64,
 }
 
 impl Pool {
-    pub(super) fn of(results: Results) -> Self {
-        Self { files: vec![results], remarks: Vec::new() }
+    /// Pools results that are known to be of one test, if there are any.
+    pub(super) fn of(files: Vec<Results>) -> Option<Self> {
+        (!files.is_empty()).then_some(Self { files, remarks: Vec::new() })
     }
 
-    /// Reads results files. Unfinished ones are left out: a test that can be stopped when the
+    /// Reads results files. Unfinished ones count only on request: a test that can be stopped when the
     /// score looks good has no valid p-value.
-    pub fn read(paths: &[PathBuf]) -> Result<Self, Error> {
-        let mut finished: Vec<(&Path, Results)> = Vec::new();
+    pub fn read(paths: &[PathBuf], with_unfinished: bool) -> Result<Self, Error> {
+        let mut taken: Vec<(&Path, Results)> = Vec::new();
         let mut remarks = Vec::new();
         let mut unfinished = None;
         for path in paths {
@@ -55,21 +61,27 @@ impl Pool {
                     results.answered(),
                     results.trials.len()
                 );
-                remarks.push(format!("{} is left out, because only {progress}.", path.display()));
-                unfinished =
-                    Some(Error::unusable(path, format!("the test is not finished: {progress}")));
-                continue;
+                if !with_unfinished || results.answered() == 0 {
+                    remarks
+                        .push(format!("{} is left out, because only {progress}.", path.display()));
+                    let advice =
+                        if results.answered() > 0 { "; --unfinished reports those" } else { "" };
+                    let cause = format!("the test is not finished: {progress}{advice}");
+                    unfinished = Some(Error::unusable(path, cause));
+                    continue;
+                }
+                remarks.push(format!("{} is unfinished: {progress}.", path.display()));
             }
-            for (other_path, other) in &finished {
+            for (other_path, other) in &taken {
                 if let Some(conflict) = conflict(&results, other) {
                     let cause =
                         format!("cannot be pooled with {}: {conflict}", other_path.display());
                     return Err(Error::unusable(path, cause));
                 }
             }
-            finished.push((path, results));
+            taken.push((path, results));
         }
-        let files: Vec<Results> = finished.into_iter().map(|(_, results)| results).collect();
+        let files: Vec<Results> = taken.into_iter().map(|(_, results)| results).collect();
         let Some(first) = files.first() else {
             return Err(unfinished.unwrap_or(Error::Usage("no results file was given".into())));
         };
@@ -78,6 +90,9 @@ impl Pool {
                 "The files come from different versions of lapwing, whose coded audio may differ."
                     .into(),
             );
+        }
+        if !files.iter().all(Results::is_finished) {
+            remarks.push("The findings are provisional. Their p-values hold only if stopping here had nothing to do with the answers so far.".into());
         }
         Ok(Self { files, remarks })
     }
@@ -88,6 +103,7 @@ impl Pool {
             Kind::Abx => ("ABX results", choices::report_abx),
             Kind::Ab => ("A/B results", choices::report_preference),
             Kind::Mushra => ("MUSHRA results", mushra::report),
+            Kind::Bs1116 => ("BS.1116 results", impairment::report),
         };
         let mut report = Report::new(title);
         let listeners = match self.files.len() {
@@ -95,20 +111,73 @@ impl Pool {
             count => counted(count, "listener"),
         };
         let items = counted(self.items().len(), "item");
-        let trials = counted(self.files.iter().map(|file| file.trials.len()).sum(), "trial");
+        let trials = counted(self.files.iter().map(Results::answered).sum(), "trial");
         report.push(Block::Paragraph(format!("{listeners}: {trials} on {items}.")));
         self.remarks.iter().for_each(|remark| report.push(Block::Paragraph(remark.clone())));
         add_findings(self, &mut report);
 
+        self.add_comments(&mut report);
+        self.add_stimuli(&mut report);
+        report
+    }
+
+    fn add_comments(&self, report: &mut Report) {
+        let mut table = Table::new(&["Listener", "Item", "Comment", "Buttons"], &[]);
+        for (listener, file) in self.files.iter().enumerate() {
+            for trial in &file.trials {
+                let Some(comment) = &trial.comment else { continue };
+                let button = |(index, name): (usize, &String)| {
+                    format!("{} = {}", file.design.kind.blind_label(index), self.title(name))
+                };
+                let buttons =
+                    Vec::from_iter(trial.stimuli.iter().enumerate().map(button)).join(", ");
+                table.push([
+                    self.listener_name(listener),
+                    trial.item.clone(),
+                    comment.clone(),
+                    buttons,
+                ]);
+            }
+        }
+        if !table.is_empty() {
+            report.push(Block::Heading("Comments".into()));
+            report.push(Block::Table(table));
+        }
+    }
+
+    fn add_stimuli(&self, report: &mut Report) {
+        report.push(Block::Heading("Stimuli".into()));
+        for condition in &self.design().conditions {
+            let title = self.title(&condition.name);
+            if let Some(settings) = condition.spelled_out().filter(|settings| *settings != title) {
+                report.push(Block::Paragraph(format!("{title} is {settings}.")));
+            }
+        }
         let mut table = Table::new(&["Item", "Stimulus", "Preparation"], &[]);
         for item in self.items() {
-            item.notes()
-                .into_iter()
-                .for_each(|(name, note)| table.push([item.name.clone(), name.into(), note]));
+            for (name, note) in item.notes() {
+                table.push([item.name.clone(), self.title(name), note]);
+            }
         }
-        report.push(Block::Heading("Stimuli".into()));
         report.push(Block::Table(table));
-        report
+    }
+
+    /// What a reader calls a stimulus: its name, unless that is as bare as `@48`.
+    fn title(&self, name: &str) -> String {
+        let is_bare = name.strip_prefix('@').is_some_and(|rate| rate.starts_with(char::is_numeric));
+        let condition = self.design().condition(name).filter(|_| is_bare);
+        condition.and_then(|condition| condition.spelled_out()).unwrap_or_else(|| name.into())
+    }
+
+    fn condition_names(&self) -> Vec<&str> {
+        self.design().conditions.iter().map(|condition| &condition.name[..]).collect()
+    }
+
+    /// A stimulus's real bit rate, as the mean over the items.
+    fn rate_text(&self, name: &str) -> String {
+        let rates: Option<Vec<f64>> =
+            self.items().iter().map(|item| item.stimulus(name)?.kbps).collect();
+        rates.map_or("-".into(), |rates| format!("{:.1}", mean(&rates)))
     }
 
     /// The kind and the conditions, which all the files share.
@@ -153,6 +222,25 @@ impl Pool {
     }
 }
 
+/// A warning, if one listener's answers could show nothing whatever they were.
+pub(super) fn lack_of_power(design: &Design) -> Option<String> {
+    let trials = design.items.len() * usize::from(design.repeats);
+    let best_p: fn(usize) -> f64 = match design.kind {
+        Kind::Abx => |trials| guessing_p_value(trials, trials),
+        Kind::Ab => |trials| sign_test_p_value(trials, 0),
+        Kind::Mushra | Kind::Bs1116 => {
+            let warning =
+                "one listener cannot reach significance on one item; add items or listeners";
+            return (design.items.len() == 1).then(|| warning.into());
+        }
+    };
+    let least = (1..).find(|&trials| best_p(trials) <= SIGNIFICANCE)?;
+    (trials < least).then(|| {
+        let trials = counted(trials, "trial");
+        format!("one listener cannot reach significance in {trials} of a comparison; it takes {least} or more")
+    })
+}
+
 /// The condition, the other stimulus and the value of each [`Judgement`] in a trial.
 fn verdicts(kind: Kind, trial: &Trial) -> Vec<(&str, Option<&str>, f64)> {
     let names: Vec<&str> = trial.stimuli.iter().map(String::as_str).collect();
@@ -164,6 +252,11 @@ fn verdicts(kind: Kind, trial: &Trial) -> Vec<(&str, Option<&str>, f64)> {
                 .zip(scores)
                 .map(|(name, &score)| (name, None, score.into()))
                 .collect();
+        }
+        Some(Answer::Grades(grades)) => {
+            let hidden = usize::from(names[1] == REFERENCE);
+            let tenths = (10.0 * (grades[1 - hidden] - grades[hidden])).round();
+            return vec![(names[1 - hidden], Some(REFERENCE), tenths / 10.0)];
         }
         Some(Answer::A) => 1.0,
         Some(Answer::Neither) => 0.5,
@@ -188,14 +281,16 @@ fn conflict(one: &Results, other: &Results) -> Option<String> {
         return Some("they are different kinds of test".into());
     }
     if ours.conditions.len() != theirs.conditions.len()
+        || ours.anchors != theirs.anchors
         || !ours.conditions.iter().all(|c| theirs.conditions.contains(c))
     {
         return Some("their conditions differ".into());
     }
     // Only files are compared: what is computed from them may differ in the last bit between processors.
     let same_audio = |ours: &Item, theirs: &Item| {
-        let mut files =
-            ours.stimuli.iter().filter(|each| each.name == REFERENCE || each.alignment.is_some());
+        let mut files = ours.stimuli.iter().filter(|each| {
+            each.name == REFERENCE || each.alignment.is_some() && each.encoder.is_none()
+        });
         files.all(|file| {
             theirs.stimulus(&file.name).is_some_and(|twin| twin.checksum == file.checksum)
         })

@@ -1,11 +1,11 @@
 //! The findings of a MUSHRA test.
 
-use std::collections::BTreeMap;
-
 use super::Pool;
+use super::differences::{Differences, mean_text};
 use super::plot::{Estimate, plot};
+use super::ratings::{add_items, ratings, scores};
 use super::screening::{Rating, Screening};
-use super::statistics::{mean, mean_margin, quartiles};
+use super::statistics::quartiles;
 use crate::listen::plan;
 use crate::report::{Block, Report, Table};
 
@@ -25,36 +25,14 @@ pub(super) fn report(pool: &Pool, report: &mut Report) {
             report.push(Block::Paragraph(format!("Listeners who passed the screening: {passed} of {}.", screenings.len())));
         }
     }
-    let conditions = &plan::comparisons(pool.design())[0];
-    add_summary(pool, conditions, &ratings, report);
-    add_items(pool, conditions, &ratings, report);
+    let differences = Differences::among(pool, pool.condition_names(), &ratings);
+    report.push(Block::Finding(differences.conclusion()));
+    let stimuli = &plan::comparisons(pool.design())[0];
+    let stimuli = Vec::from_iter(stimuli.iter().map(String::as_str));
+    add_summary(pool, &stimuli, &ratings, report);
+    differences.add_table(1, report);
+    add_items(pool, &stimuli, &ratings, 1, report);
     add_screening(pool, &screenings, report);
-}
-
-/// Repeats are averaged first, since one listener's repeated scores are not independent evidence.
-fn ratings(pool: &Pool) -> Vec<Rating<'_>> {
-    let mut repeats: BTreeMap<_, Vec<f64>> = BTreeMap::new();
-    for each in pool.judgements() {
-        repeats.entry((each.listener, each.item, each.condition)).or_default().push(each.value);
-    }
-    let rating = |((listener, item, condition), scores): (_, Vec<f64>)| Rating {
-        listener,
-        item,
-        condition,
-        score: mean(&scores),
-    };
-    repeats.into_iter().map(rating).collect()
-}
-
-fn scores(ratings: &[Rating], include: impl Fn(&Rating) -> bool) -> Vec<f64> {
-    ratings.iter().filter(|rating| include(rating)).map(|rating| rating.score).collect()
-}
-
-fn mean_text(scores: &[f64]) -> String {
-    match mean_margin(scores) {
-        Some(margin) => format!("{:.1} ± {margin:.1}", mean(scores)),
-        None => scores.first().map_or("-".into(), |score| format!("{score:.1}")),
-    }
 }
 
 fn add_summary(pool: &Pool, conditions: &[&str], ratings: &[Rating], report: &mut Report) {
@@ -62,23 +40,20 @@ fn add_summary(pool: &Pool, conditions: &[&str], ratings: &[Rating], report: &mu
     let mut estimates = Vec::new();
     for &condition in conditions {
         let scores = scores(ratings, |rating| rating.condition == condition);
-        let rates: Option<Vec<f64>> =
-            pool.items().iter().map(|item| item.stimulus(condition)?.kbps).collect();
         let [lower, median, upper] = quartiles(&scores);
         table.push([
-            condition.into(),
-            rates.map_or("-".into(), |rates| format!("{:.1}", mean(&rates))),
+            pool.title(condition),
+            pool.rate_text(condition),
             scores.len().to_string(),
-            mean_text(&scores),
+            mean_text(&scores, 1),
             format!("{median:.1}"),
             format!("{lower:.1} to {upper:.1}"),
         ]);
-        let value = mean(&scores);
-        let interval = mean_margin(&scores).map(|margin| value - margin..value + margin);
-        estimates.push(Estimate { name: condition.into(), value, interval, scores });
+        estimates.extend(Estimate::of_scores(pool.title(condition), scores));
     }
     report.push(Block::Figure(plot(
         "Mean score with 95% interval, and the single scores",
+        0.0..100.0,
         &GRADES,
         &estimates,
     )));
@@ -88,21 +63,6 @@ fn add_summary(pool: &Pool, conditions: &[&str], ratings: &[Rating], report: &mu
          A single score has no interval."
             .into(),
     ));
-}
-
-fn add_items(pool: &Pool, conditions: &[&str], ratings: &[Rating], report: &mut Report) {
-    let items = pool.items();
-    if items.len() > 1 {
-        let mut table = Table::new(&["Item"], conditions);
-        for item in items {
-            let cell = |&name: &&str| {
-                mean_text(&scores(ratings, |each| each.item == item.name && each.condition == name))
-            };
-            table.push([item.name.clone()].into_iter().chain(conditions.iter().map(cell)));
-        }
-        report.push(Block::Heading("By item".into()));
-        report.push(Block::Table(table));
-    }
 }
 
 fn add_screening(pool: &Pool, screenings: &[Screening], report: &mut Report) {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::statistics::{mean, mean_margin};
 use crate::report::chart::{Anchor, Axis, PAGE_WIDTH, Svg};
 
 const ROW_HEIGHT: f64 = 36.0;
@@ -11,7 +12,7 @@ const BOTTOM: f64 = 44.0;
 const CHARACTER_WIDTH: f64 = 8.5;
 const LONGEST_NAME: usize = 44;
 
-/// A value from 0 to 100.
+/// One row of a plot.
 pub(super) struct Estimate {
     pub name: String,
     pub value: f64,
@@ -20,12 +21,26 @@ pub(super) struct Estimate {
     pub scores: Vec<f64>,
 }
 
+impl Estimate {
+    /// The mean of `scores`, if there are any.
+    pub fn of_scores(name: String, scores: Vec<f64>) -> Option<Self> {
+        let value = mean(&scores);
+        let interval = mean_margin(&scores).map(|margin| value - margin..value + margin);
+        (!scores.is_empty()).then_some(Self { name, value, interval, scores })
+    }
+}
+
 /// `landmarks` are words to print above places on the scale. A lone one also gets a line.
-pub(super) fn plot(title: &str, landmarks: &[(f64, &str)], estimates: &[Estimate]) -> Svg {
+pub(super) fn plot(
+    title: &str,
+    scale: Range<f64>,
+    landmarks: &[(f64, &str)],
+    estimates: &[Estimate],
+) -> Svg {
     let longest = estimates.iter().map(|estimate| estimate.name.chars().count()).max().unwrap_or(0);
     let left = longest.min(LONGEST_NAME) as f64 * CHARACTER_WIDTH + 20.0;
     let bottom = TOP + ROW_HEIGHT * estimates.len() as f64;
-    let axis = Axis::new(0.0..100.0, left..PAGE_WIDTH - 20.0);
+    let axis = Axis::new(scale, left..PAGE_WIDTH - 20.0);
     let mut svg = Svg::new(title, PAGE_WIDTH, bottom + BOTTOM);
     svg.horizontal_axis(&axis, TOP..bottom, title);
     for &(value, word) in landmarks {

@@ -11,6 +11,7 @@ const MOST_FAILED_PERCENT: usize = 15;
 const MILD_ANCHOR_PERCENT: usize = 25;
 
 /// One listener's score for one stimulus of one item, averaged over any repeats.
+#[derive(Clone, Copy)]
 pub(super) struct Rating<'a> {
     pub listener: usize,
     pub item: &'a str,

@@ -44,9 +44,9 @@ fn solve(mut range: Range<f64>, target: f64, function: impl Fn(f64) -> f64) -> f
     range.start
 }
 
-/// The value that Student's t with these degrees of freedom exceeds in size 5% of the time.
-fn student_t(freedom: usize) -> f64 {
-    // With t = √ν·tan θ the density is proportional to cos^(ν-1) θ, which integrates by parts.
+/// The chance that Student's t with these degrees of freedom is no larger in size than √ν·tan `angle`.
+fn student_share(freedom: usize, angle: f64) -> f64 {
+    // In this angle the density is proportional to cos^(ν-1) θ, which integrates by parts.
     let power = freedom - 1;
     let integral = |angle: f64| {
         let first = if power.is_multiple_of(2) { angle } else { angle.sin() };
@@ -54,8 +54,41 @@ fn student_t(freedom: usize) -> f64 {
             (angle.sin() * angle.cos().powi(n as i32 - 1) + (n - 1) as f64 * lower) / n as f64
         })
     };
-    (freedom as f64).sqrt()
-        * solve(0.0..FRAC_PI_2, (1.0 - SIGNIFICANCE) * integral(FRAC_PI_2), integral).tan()
+    integral(angle) / integral(FRAC_PI_2)
+}
+
+/// The value that Student's t with these degrees of freedom exceeds in size 5% of the time.
+fn student_t(freedom: usize) -> f64 {
+    let angle = solve(0.0..FRAC_PI_2, 1.0 - SIGNIFICANCE, |angle| student_share(freedom, angle));
+    (freedom as f64).sqrt() * angle.tan()
+}
+
+/// The two-sided t-test of whether the mean of two or more `differences` is 0. Equal differences
+/// would make t infinite, however few they are, so they get the sign test.
+pub(super) fn paired_p_value(differences: &[f64]) -> f64 {
+    const ROUNDING: f64 = 1e-9;
+    let (size, freedom) = (mean(differences).abs(), differences.len() - 1);
+    match standard_error(differences) {
+        error if error > ROUNDING => {
+            (1.0 - student_share(freedom, (size / error / (freedom as f64).sqrt()).atan())).max(0.0)
+        }
+        _ if size > ROUNDING => sign_test_p_value(differences.len(), 0),
+        _ => 1.0,
+    }
+}
+
+/// Holm's correction of `p_values` for their number, in the same order.
+pub(super) fn holm(p_values: &[f64]) -> Vec<f64> {
+    let scaled = |p: f64| p * p_values.iter().filter(|&&other| other >= p).count() as f64;
+    let corrected = |&p: &f64| {
+        let up_to_here = p_values.iter().filter(|&&other| other <= p);
+        up_to_here.map(|&other| scaled(other)).fold(0.0, f64::max).min(1.0)
+    };
+    p_values.iter().map(corrected).collect()
+}
+
+pub(super) fn p_text(p: f64) -> String {
+    if p < 0.0001 { "< 0.0001".into() } else { format!("{p:.4}") }
 }
 
 pub(super) fn mean(values: &[f64]) -> f64 {
@@ -64,10 +97,12 @@ pub(super) fn mean(values: &[f64]) -> f64 {
 
 /// Half the width of the 95% interval of the mean. One value has none.
 pub(super) fn mean_margin(values: &[f64]) -> Option<f64> {
-    let freedom = values.len().checked_sub(1).filter(|&freedom| freedom > 0)?;
-    let mean = mean(values);
-    let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / freedom as f64;
-    Some(student_t(freedom) * (variance / values.len() as f64).sqrt())
+    (values.len() > 1).then(|| student_t(values.len() - 1) * standard_error(values))
+}
+
+fn standard_error(values: &[f64]) -> f64 {
+    let (mean, count) = (mean(values), values.len() as f64);
+    (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0) / count).sqrt()
 }
 
 /// The median of the lower half, of all, and of the upper half. `values` must not be empty.
@@ -123,6 +158,34 @@ mod tests {
             [(1, 12.7062), (2, 4.3027), (3, 3.1824), (4, 2.7764), (19, 2.0930), (1000, 1.9623)]
         {
             assert_near(student_t(freedom), known);
+        }
+    }
+
+    #[test]
+    fn paired_tests_match_scipys_ttest_1samp() {
+        let many = Vec::from_iter((0..200).map(|n| f64::from(n * 7 % 13 - 5)));
+        for (differences, known) in [
+            (&[3.0, 5.0][..], 0.155_958_260_754_738_65),
+            (&[4.0, -1.0, 7.0], 0.289_330_945_481_298_4),
+            (&[12.0, 5.0, -3.0, 8.0, 9.0, 0.0, 4.0, 11.0], 0.017_879_765_715_722_57),
+            (&many, 0.000_503_780_071_448_532_1),
+        ] {
+            assert!((paired_p_value(differences) - known).abs() < 1e-12, "{known}");
+        }
+    }
+
+    #[test]
+    fn a_few_equal_differences_prove_nothing() {
+        assert_near(paired_p_value(&[10.0, 10.0]), 0.5);
+        assert_near(paired_p_value(&[-0.1; 6]), 2.0 / 64.0);
+        assert_near(paired_p_value(&[0.0; 6]), 1.0);
+    }
+
+    #[test]
+    fn holms_correction_steps_down_and_keeps_the_order() {
+        let corrected = holm(&[0.04, 0.01, 0.03, 0.6, 0.01]);
+        for (corrected, known) in corrected.into_iter().zip([0.09, 0.05, 0.09, 0.6, 0.05]) {
+            assert_near(corrected, known);
         }
     }
 

@@ -1,54 +1,139 @@
-//! What the page may ask. Until the last answer, no reply names a condition or judges an answer:
-//! sounds go by the number of their trial and of their button.
+//! What the page may ask. A listener is known by the id of their results, given as `test` in the
+//! query or in what is posted, and no reply to one tells of another's answers or order.
 
+use hyper::{Method, StatusCode};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
 
-use super::http::{Request, Response, Status};
-use crate::listen::design::{Kind, REFERENCE};
-use crate::listen::trial::{Answer, Trial};
-use crate::listen::{Session, plan};
+use super::access::is_same_secret;
+use super::http::{Request, Response};
+use super::views;
+use crate::listen::trial::Answer;
+use crate::listen::{Error, Panel, Session};
 
 const HTML: &str = "text/html; charset=utf-8";
 const CSS: &str = "text/css; charset=utf-8";
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 const JSON: &str = "application/json";
 
-/// The page's files: path, type and content.
-const ASSETS: [(&str, &str, &str); 10] = [
-    ("", HTML, include_str!("../../../../../assets/listen/index.html")),
+macro_rules! asset {
+    ($name:literal, $content_type:expr) => {
+        ($name, $content_type, include_str!(concat!("../../../../../assets/listen/", $name)))
+    };
+}
+
+/// The page's files: name, type and content.
+const ASSETS: [(&str, &str, &str); 13] = [
     ("style.css", CSS, crate::report::STYLE),
-    ("listen.css", CSS, include_str!("../../../../../assets/listen/listen.css")),
-    ("app.js", SCRIPT, include_str!("../../../../../assets/listen/app.js")),
-    ("controls.js", SCRIPT, include_str!("../../../../../assets/listen/controls.js")),
-    ("panels.js", SCRIPT, include_str!("../../../../../assets/listen/panels.js")),
-    ("player.js", SCRIPT, include_str!("../../../../../assets/listen/player.js")),
-    ("server.js", SCRIPT, include_str!("../../../../../assets/listen/server.js")),
-    ("waveform.js", SCRIPT, include_str!("../../../../../assets/listen/waveform.js")),
-    ("worklet.js", SCRIPT, include_str!("../../../../../assets/listen/worklet.js")),
+    asset!("index.html", HTML),
+    asset!("listen.css", CSS),
+    asset!("app.js", SCRIPT),
+    asset!("controls.js", SCRIPT),
+    asset!("identity.js", SCRIPT),
+    asset!("outlet.js", SCRIPT),
+    asset!("panels.js", SCRIPT),
+    asset!("player.js", SCRIPT),
+    asset!("server.js", SCRIPT),
+    asset!("switcher.js", SCRIPT),
+    asset!("waveform.js", SCRIPT),
+    asset!("worklet.js", SCRIPT),
 ];
 
-pub(super) fn respond(session: &mut Session, request: &Request) -> Response {
-    let path: Vec<&str> = request.path.split('/').skip(1).collect();
-    let response = match (request.method.as_str(), &path[..]) {
-        ("GET", ["state"]) => Some(state(session)),
-        ("GET", ["audio", phase, trial, button]) => audio(session, phase, trial, button),
-        ("GET", [name]) => asset(name).or_else(|| outcome(session, name)),
-        ("POST", ["listener"]) => Some(post(session, request, set_listener)),
-        ("POST", ["answer"]) => Some(post(session, request, answer)),
-        _ => None,
+/// What the organiser is told of, with the index of the session.
+#[derive(Clone, Copy)]
+pub enum Event {
+    Joined(usize),
+    Finished(usize),
+}
+
+/// Why a request is not met.
+#[derive(Debug, thiserror::Error)]
+enum Refusal {
+    #[error("There is nothing at this address. Reload the page.")]
+    NotFound,
+    #[error("The request is malformed: {0}")]
+    Malformed(String),
+    #[error("That is not a possible answer to this trial.")]
+    Impossible,
+    #[error("This page was out of date, and now shows where the test stands.")]
+    OutOfDate,
+    #[error("This test has all the listeners that it takes.")]
+    Full,
+    #[error("This was not saved. {0}")]
+    NotSaved(#[from] Error),
+}
+
+pub(super) fn respond(
+    panel: &mut Panel,
+    path: &[&str],
+    request: &Request,
+) -> (Response, Option<Event>) {
+    let outcome = match (request.method(), path) {
+        (&Method::GET, _) => get(panel, path, request).map(|response| (response, None)),
+        // A change is acknowledged, with the new state, only once it is on disk.
+        (&Method::POST, &[name]) => post(panel, name, request)
+            .map(|(index, event)| (state(panel, &panel.sessions[index]), event)),
+        _ => Err(Refusal::NotFound),
     };
-    response.unwrap_or_else(|| {
-        Response::refusal(Status::NotFound, "There is nothing at this address. Reload the page.")
+    outcome.unwrap_or_else(|refusal| {
+        let status = match refusal {
+            Refusal::NotFound => StatusCode::NOT_FOUND,
+            Refusal::Malformed(_) | Refusal::Impossible => StatusCode::BAD_REQUEST,
+            Refusal::OutOfDate => StatusCode::CONFLICT,
+            Refusal::Full => StatusCode::FORBIDDEN,
+            Refusal::NotSaved(_) => StatusCode::INTERNAL_SERVER_ERROR,
+        };
+        (Response::refusal(status, refusal), None)
     })
 }
 
+fn get(panel: &Panel, path: &[&str], request: &Request) -> Result<Response, Refusal> {
+    let session = || {
+        let index = match request.parameters("test").next() {
+            Some(id) => find(panel, id)?,
+            None => panel.unnamed.ok_or(Refusal::NotFound)?,
+        };
+        Ok::<_, Refusal>(&panel.sessions[index])
+    };
+    let response = match *path {
+        // The page's links are relative, so its own address must end in a slash.
+        [] => (request.path().rsplit_once('/'))
+            .and_then(|(_, secret)| Response::redirection(&format!("{secret}/"))),
+        [""] => asset("index.html"),
+        ["lobby"] => Some(lobby(panel, request)),
+        ["state"] => Some(state(panel, session()?)),
+        ["audio", phase, trial, button] => audio(panel, session()?, phase, trial, button),
+        [name] => match asset(name) {
+            None if !panel.rules.hides_results => outcome(session()?, name),
+            asset => asset,
+        },
+        _ => None,
+    };
+    response.ok_or(Refusal::NotFound)
+}
+
+/// An unknown id is that of a tab left over from another test.
+fn find(panel: &Panel, id: &str) -> Result<usize, Refusal> {
+    let index = panel.sessions.iter().position(|session| is_same_secret(id, &session.results.id));
+    index.ok_or(Refusal::OutOfDate)
+}
+
 fn asset(name: &str) -> Option<Response> {
-    ASSETS
-        .iter()
-        .find(|(path, ..)| *path == name)
-        .map(|&(_, content_type, text)| Response::ok(content_type, text))
+    let &(_, content_type, text) = ASSETS.iter().find(|(path, ..)| *path == name)?;
+    Some(Response::ok(content_type, text))
+}
+
+/// A visitor to a shared test is offered only the sessions whose ids they have.
+fn lobby(panel: &Panel, request: &Request) -> Response {
+    let may_see = |session: &&Session| {
+        !panel.rules.is_shared
+            || request.parameters("test").any(|id| is_same_secret(id, &session.results.id))
+    };
+    Response::ok(JSON, views::lobby(panel, panel.sessions.iter().filter(may_see)).to_string())
+}
+
+fn state(panel: &Panel, session: &Session) -> Response {
+    Response::ok(JSON, views::state(panel, session).to_string())
 }
 
 fn outcome(session: &Session, name: &str) -> Option<Response> {
@@ -61,138 +146,82 @@ fn outcome(session: &Session, name: &str) -> Option<Response> {
     }
 }
 
-/// A trial's buttons: the label of each, and the stimulus behind it.
-fn buttons<'a>(session: &Session, trial: &'a Trial) -> Vec<(String, &'a str)> {
-    let design = &session.results.design;
-    let label = |index: usize| match design.kind {
-        Kind::Mushra => (index + 1).to_string(),
-        Kind::Abx | Kind::Ab => ["A", "B", "X"][index].into(),
-    };
-    let reference = plan::shows_reference(design).then(|| ("Reference".into(), REFERENCE));
-    let blind = trial.stimuli.iter().enumerate().map(|(index, name)| (label(index), name.as_str()));
-    reference.into_iter().chain(blind).collect()
-}
-
-/// Training ends with the first answer.
-fn training(session: &Session) -> &[Trial] {
-    if session.results.answered() == 0 { &session.training } else { &[] }
-}
-
-fn state(session: &Session) -> Response {
-    let (answered, total) = session.progress();
-    let view = |phase: &str, index: usize, trial: &Trial| -> Option<Value> {
-        let item = session.results.design.item(&trial.item)?;
-        Some(json!({
-            "audio": format!("/audio/{phase}/{index}"),
-            "labels": buttons(session, trial).into_iter().map(|(label, _)| label).collect::<Vec<_>>(),
-            "item": {
-                "name": item.name,
-                "sample_rate": item.sample_rate,
-                "channels": item.channels,
-                "frames": item.frames,
-                "peaks": session.stimuli.waveform(&item.name),
-            },
-        }))
-    };
-    let training =
-        training(session).iter().enumerate().map(|(index, trial)| view("training", index, trial));
-    let state = json!({
-        "test": session.results.id,
-        "kind": session.results.design.kind,
-        "listener": session.results.listener,
-        "answered": answered,
-        "total": total,
-        "trial": session.current_trial().and_then(|trial| view("trial", answered, trial)),
-        "training": training.collect::<Vec<_>>(),
-    });
-    Response::ok(JSON, state.to_string())
-}
-
-fn audio(session: &mut Session, phase: &str, index: &str, button: &str) -> Option<Response> {
+fn audio(
+    panel: &Panel,
+    session: &Session,
+    phase: &str,
+    index: &str,
+    button: &str,
+) -> Option<Response> {
     let index: usize = index.parse().ok()?;
     let trial = match phase {
-        "training" => training(session).get(index)?.clone(),
-        "trial" if index == session.results.answered() => session.current_trial()?.clone(),
-        _ => return None,
+        "trial" if index == session.results.answered() => session.current_trial()?,
+        _ => views::rehearsals(session, phase).get(index)?,
     };
-    let &(_, stimulus) = buttons(session, &trial).get(button.parse::<usize>().ok()?)?;
-    Some(match session.stimuli.read(&trial.item, stimulus) {
-        Ok(bytes) => Response::ok("application/octet-stream", bytes),
-        Err(error) => {
-            Response::refusal(Status::Failed, format!("The sound cannot be read: {error}"))
-        }
-    })
-}
-
-/// What the page posts. The test's id keeps a tab left over from another test from answering this one.
-#[derive(Deserialize)]
-struct Posted<T> {
-    test: String,
-    #[serde(flatten)]
-    content: T,
+    let buttons = views::buttons(&panel.stimuli.design, trial);
+    let &(_, stimulus) = buttons.get(button.parse::<usize>().ok()?)?;
+    panel.stimuli.sound(&trial.item, stimulus).map(Response::sound)
 }
 
 #[derive(Deserialize)]
-struct Listener {
+struct Newcomer {
     name: String,
 }
 
 #[derive(Deserialize)]
-struct TrialAnswer {
+struct Naming {
+    test: String,
+    name: String,
+}
+
+#[derive(Deserialize)]
+struct Answering {
+    test: String,
     trial: usize,
     answer: Answer,
+    comment: Option<String>,
 }
 
-/// Applies a change, and replies with the new state only once the change is on disk.
-fn post<T: DeserializeOwned>(
-    session: &mut Session,
+/// Makes a change, and gives the index of the session that it was made to.
+fn post(
+    panel: &mut Panel,
+    name: &str,
     request: &Request,
-    apply: fn(&mut Session, T) -> Result<(), Response>,
-) -> Response {
+) -> Result<(usize, Option<Event>), Refusal> {
+    match name {
+        "join" => {
+            let Newcomer { name } = posted(request)?;
+            let index = panel.join(&name)?.ok_or(Refusal::Full)?;
+            Ok((index, Some(Event::Joined(index))))
+        }
+        "listener" => {
+            let Naming { test, name } = posted(request)?;
+            let index = find(panel, &test)?;
+            if panel.sessions[index].results.answered() > 0 {
+                return Err(Refusal::OutOfDate);
+            }
+            panel.sessions[index].set_listener(&name, panel.rules.instructions.as_deref())?;
+            Ok((index, None))
+        }
+        "answer" => {
+            let Answering { test, trial, answer, comment } = posted(request)?;
+            let index = find(panel, &test)?;
+            let session = &mut panel.sessions[index];
+            let current = session.current_trial().filter(|_| trial == session.results.answered());
+            if !current.ok_or(Refusal::OutOfDate)?.accepts(session.results.design.kind, &answer) {
+                return Err(Refusal::Impossible);
+            }
+            session.answer(answer, comment.as_deref().unwrap_or_default())?;
+            Ok((index, session.results.is_finished().then_some(Event::Finished(index))))
+        }
+        _ => Err(Refusal::NotFound),
+    }
+}
+
+fn posted<T: DeserializeOwned>(request: &Request) -> Result<T, Refusal> {
     // No form on another site can send this type without the browser asking first.
     if !request.headers("content-type").any(|content_type| content_type.starts_with(JSON)) {
-        return Response::refusal(Status::BadRequest, "The request must be JSON.");
+        return Err(Refusal::Malformed("it must be JSON".into()));
     }
-    match serde_json::from_slice::<Posted<T>>(&request.body) {
-        Err(error) => {
-            Response::refusal(Status::BadRequest, format!("The request is malformed: {error}"))
-        }
-        Ok(posted) if posted.test != session.results.id => out_of_date(),
-        Ok(posted) => apply(session, posted.content).err().unwrap_or_else(|| state(session)),
-    }
-}
-
-fn set_listener(session: &mut Session, Listener { name }: Listener) -> Result<(), Response> {
-    if session.results.answered() > 0 {
-        return Err(out_of_date());
-    }
-    session.set_listener(name.trim()).map_err(not_saved)
-}
-
-fn answer(
-    session: &mut Session,
-    TrialAnswer { trial, answer }: TrialAnswer,
-) -> Result<(), Response> {
-    let current = session
-        .current_trial()
-        .filter(|_| trial == session.results.answered())
-        .ok_or_else(out_of_date)?;
-    if !current.accepts(session.results.design.kind, &answer) {
-        return Err(Response::refusal(
-            Status::BadRequest,
-            "That is not a possible answer to this trial.",
-        ));
-    }
-    session.answer(answer).map_err(not_saved)
-}
-
-fn out_of_date() -> Response {
-    Response::refusal(
-        Status::Conflict,
-        "This page was out of date, and now shows where the test stands.",
-    )
-}
-
-fn not_saved(error: crate::listen::Error) -> Response {
-    Response::refusal(Status::Failed, format!("This was not saved. {error}"))
+    serde_json::from_slice(&request.body).map_err(|error| Refusal::Malformed(error.to_string()))
 }

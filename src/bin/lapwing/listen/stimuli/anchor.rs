@@ -13,6 +13,11 @@ const STOP_RATIO: f64 = 4000.0 / 3500.0;
 /// Room for the filter's ringing, which would otherwise wrap from the end to the start.
 const PADDING_SECONDS: f64 = 0.1;
 
+/// Below this rate the band would end before the filter has closed.
+pub(super) fn least_sample_rate(cutoff_hz: u32) -> u32 {
+    (2.0 * STOP_RATIO * f64::from(cutoff_hz)).round() as u32
+}
+
 /// Filters in the frequency domain, with no phase shift, so that the anchor needs no aligning.
 pub(super) fn low_pass(
     samples: &[f32],

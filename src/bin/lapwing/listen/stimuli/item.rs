@@ -1,17 +1,16 @@
 //! Makes one item's stimuli alike in all but their sound: in timing, length and level.
 
-use std::ops::Range;
-use std::path::Path;
+use std::collections::BTreeMap;
+
+use lapwing::file::Audio;
 
 use super::sources::ItemSources;
-use super::{Setup, align, anchor, peak};
-use crate::compare::{Excerpt, kbps, rounded, settings};
+use super::version::{self, Original, Version};
+use super::{anchor, peak};
+use crate::compare::{rounded, seconds};
 use crate::listen::Error;
 use crate::listen::condition::Source;
-use crate::listen::design::{
-    ConditionRecord, Item, Kind, LOW_ANCHOR, MID_ANCHOR, REFERENCE, Stimulus,
-};
-use lapwing::file::{Audio, Reader};
+use crate::listen::design::{Design, Item, Kind, REFERENCE};
 
 /// The shortest loop that ITU-R BS.1534-3 allows.
 const SHORTEST_SECONDS: f64 = 0.5;
@@ -19,72 +18,22 @@ const SHORTEST_SECONDS: f64 = 0.5;
 const MOST_TRIAL_BYTES: usize = 1 << 30;
 /// A level this close to the reference's is inaudibly different, and is left alone.
 const LEVEL_TOLERANCE_DB: f64 = 0.05;
-const ANCHORS: [(&str, f64); 2] = [(MID_ANCHOR, 7000.0), (LOW_ANCHOR, 3500.0)];
-/// Below this the 7 kHz anchor would be the reference.
-const LOWEST_MUSHRA_RATE: u32 = 16_000;
-
-/// A stimulus on its way to being matched to the reference.
-struct Version {
-    record: Stimulus,
-    samples: Vec<f32>,
-    /// The frame of the reference at which `samples` begin.
-    first_frame: usize,
-}
-
-impl Version {
-    fn new(name: &str, samples: Vec<f32>) -> Self {
-        let mut checksum = crc32fast::Hasher::new();
-        samples.iter().for_each(|sample| checksum.update(&sample.to_le_bytes()));
-        let record =
-            Stimulus { name: name.into(), checksum: checksum.finalize(), ..Stimulus::default() };
-        Self { record, samples, first_frame: 0 }
-    }
-
-    fn frames(&self, channels: usize) -> Range<usize> {
-        self.first_frame..self.first_frame + self.samples.len() / channels
-    }
-
-    fn trim(&mut self, frames: &Range<usize>, channels: usize) {
-        self.samples.truncate((frames.end - self.first_frame) * channels);
-        self.samples.drain(..(frames.start - self.first_frame) * channels);
-        self.first_frame = frames.start;
-    }
-}
+/// A level further off than this is a wrong file's, and raising it could hurt the listener.
+const MOST_GAIN_DB: f64 = 20.0;
 
 /// The item's record, and the samples of its stimuli in the same order, the reference first.
 pub(super) fn prepare(
-    setup: &Setup,
+    design: &Design,
     sources: &ItemSources,
-    conditions: &[ConditionRecord],
-    tell: &mut impl FnMut(&str),
+    warn: &impl Fn(&str),
 ) -> Result<(Item, Vec<Vec<f32>>), Error> {
     let refuse = |cause: String| Error::unusable(&sources.reference, cause);
-    let (reference, start_frame) = read(&sources.reference, setup.excerpt, tell)?;
-    check_reference(&reference, setup).map_err(refuse)?;
-    let (sample_rate, channels) = (reference.format().sample_rate(), reference.format().channels());
-
-    let mut versions = vec![Version::new(REFERENCE, reference.samples().to_vec())];
-    for (source, ConditionRecord { name, .. }) in sources.conditions.iter().zip(conditions) {
-        versions.push(match source {
-            &Source::Coded { back_end, bits_per_second } => {
-                let cannot_code = |error| {
-                    Error::Usage(format!("{} cannot be coded as {name}: {error}", sources.name))
-                };
-                let coded =
-                    reference.encode(&settings(back_end, bits_per_second)).map_err(cannot_code)?;
-                let mut version = Version::new(name, Audio::decode(&coded[..])?.into_samples());
-                version.record.kbps = Some(kbps(coded.len() as u64, &reference));
-                version
-            }
-            Source::Outside(path) => outside(
-                name,
-                path,
-                read(path, Excerpt::default(), tell)?.0,
-                &reference,
-                start_frame,
-            )?,
-        });
-    }
+    let (audio, start_frame) = version::read(&sources.reference, sources.excerpt, warn)?;
+    check_reference(&audio, design).map_err(refuse)?;
+    let (sample_rate, channels) = (audio.format().sample_rate(), audio.format().channels());
+    let original = Original { name: &sources.name, audio, start_frame };
+    let mut versions = vec![Version::new(REFERENCE, original.audio.samples().to_vec())];
+    versions.extend(conditions(design, &sources.conditions, &original, warn)?);
 
     let whole = versions[0].frames(channels);
     let spans = versions.iter().map(|version| version.frames(channels));
@@ -97,11 +46,9 @@ pub(super) fn prepare(
     }
     versions.iter_mut().for_each(|version| version.trim(&common, channels));
     match_levels(&mut versions, channels).map_err(refuse)?;
-    if setup.kind == Kind::Mushra {
-        for (name, cutoff_hz) in ANCHORS {
-            let samples = anchor::low_pass(&versions[0].samples, channels, sample_rate, cutoff_hz);
-            versions.push(Version::new(name, samples));
-        }
+    for (name, hertz) in design.anchors() {
+        let samples = anchor::low_pass(&versions[0].samples, channels, sample_rate, hertz.into());
+        versions.push(Version::new(&name, samples));
     }
     let gain_db = prevent_clipping(&mut versions);
 
@@ -120,76 +67,59 @@ pub(super) fn prepare(
     Ok((item, sounds))
 }
 
-fn read(
-    path: &Path,
-    excerpt: Excerpt,
-    tell: &mut impl FnMut(&str),
-) -> Result<(Audio, usize), Error> {
-    let mut reader = Reader::open(path)?;
-    let audio = excerpt.read(&mut reader).map_err(|error| Error::unusable(path, error))?;
-    reader
-        .warnings()
-        .iter()
-        .for_each(|warning| tell(&format!("  warning: {}: {warning}", path.display())));
-    Ok(audio)
-}
-
-fn check_reference(reference: &Audio, setup: &Setup) -> Result<(), String> {
-    let format = reference.format();
-    let samples_a_second = f64::from(format.sample_rate()) * format.channels() as f64;
-    let seconds = reference.samples().len() as f64 / samples_a_second;
-    // MUSHRA adds the reference, twice, and the anchors.
-    let sounds = if setup.kind == Kind::Mushra { setup.conditions.len() + 4 } else { 3 };
-    let longest = (MOST_TRIAL_BYTES / size_of::<f32>() / sounds) as f64 / samples_a_second;
-    if seconds < SHORTEST_SECONDS {
-        Err(format!("a listening test needs at least {SHORTEST_SECONDS} s of audio"))
-    } else if seconds > longest {
-        Err(format!(
-            "a browser can hold {} s of this; pick a part with --start and --duration",
-            longest.floor()
-        ))
-    } else if setup.kind == Kind::Mushra && format.sample_rate() < LOWEST_MUSHRA_RATE {
-        Err(format!(
-            "MUSHRA's 7 kHz anchor needs a sample rate of at least {LOWEST_MUSHRA_RATE} Hz"
-        ))
-    } else {
-        Ok(())
+/// Lapwing's versions are made first, so that another codec at the same rate can match their size.
+fn conditions(
+    design: &Design,
+    sources: &[Source],
+    original: &Original,
+    warn: &impl Fn(&str),
+) -> Result<Vec<Version>, Error> {
+    let mut order = Vec::from_iter(0..sources.len());
+    order.sort_by_key(|&index| matches!(sources[index], Source::Rival { .. }));
+    let mut versions = BTreeMap::new();
+    let mut real_kbps = BTreeMap::new();
+    for index in order {
+        let name = &design.conditions[index].name;
+        let version = match &sources[index] {
+            &Source::Coded { back_end, bits_per_second } => {
+                let version = original.coded(name, back_end, bits_per_second)?;
+                real_kbps.entry(bits_per_second).or_insert(version.record.kbps);
+                version
+            }
+            Source::Rival { encoder, bits_per_second } => {
+                let ours = real_kbps.get(bits_per_second).copied().flatten();
+                let goal = ours.unwrap_or(f64::from(*bits_per_second) / 1000.0);
+                original.rival(name, encoder, goal, warn)?
+            }
+            Source::Outside(path) => original.outside(name, path, warn)?,
+        };
+        versions.insert(index, version);
     }
+    Ok(versions.into_values().collect())
 }
 
-/// Lines a file up with `reference`, which was cut from `start_frame` of its own file.
-fn outside(
-    name: &str,
-    path: &Path,
-    audio: Audio,
-    reference: &Audio,
-    start_frame: usize,
-) -> Result<Version, Error> {
-    let layout = |audio: &Audio| (audio.format().channels(), audio.format().sample_rate());
-    let ((channels, rate), (own_channels, own_rate)) = (layout(reference), layout(&audio));
-    if (own_channels, own_rate) != (channels, rate) {
-        return Err(Error::unusable(
-            path,
-            format!(
-                "this is {own_channels}-channel audio at {own_rate} Hz, but the reference is {channels}-channel at {rate} Hz; \
-             convert it first, as with `sox IN -c {channels} -r {rate} OUT`"
-            ),
+fn check_reference(reference: &Audio, design: &Design) -> Result<(), String> {
+    let (format, anchors) = (reference.format(), design.anchors());
+    let samples_a_second = f64::from(format.sample_rate()) * format.channels() as f64;
+    // MUSHRA adds the reference, twice, and the anchors.
+    let sounds =
+        if design.kind == Kind::Mushra { design.conditions.len() + 2 + anchors.len() } else { 3 };
+    let longest = (MOST_TRIAL_BYTES / size_of::<f32>() / sounds) as f64 / samples_a_second;
+    if seconds(reference) < SHORTEST_SECONDS {
+        return Err(format!("a listening test needs at least {SHORTEST_SECONDS} s of audio"));
+    }
+    if seconds(reference) > longest {
+        let longest = longest.floor();
+        return Err(format!(
+            "a browser can hold {longest} s of this; pick a part with --start and --duration"
         ));
     }
-    let is_coded = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("lpw"));
-    let real_rate =
-        path.metadata().ok().filter(|_| is_coded).map(|metadata| kbps(metadata.len(), &audio));
-    let alignment = align::find(reference.samples(), audio.samples(), channels, rate, start_frame);
-
-    let mut version = Version::new(name, audio.into_samples());
-    let lead = start_frame as isize + alignment.delay_frames.unwrap_or(0);
-    version.samples.drain(..(lead.max(0) as usize * channels).min(version.samples.len()));
-    version.first_frame = (-lead).max(0) as usize;
-    if alignment.inverted {
-        amplify(&mut version.samples, -1.0);
+    match anchors.first().map(|(name, hertz)| (name, anchor::least_sample_rate(*hertz))) {
+        Some((name, least)) if format.sample_rate() < least => {
+            Err(format!("MUSHRA's {name} needs a sample rate of at least {least} Hz"))
+        }
+        _ => Ok(()),
     }
-    version.record = Stimulus { kbps: real_rate, alignment: Some(alignment), ..version.record };
-    Ok(version)
 }
 
 /// Gives every version the RMS level of the first. Coded conditions and outside files are treated alike.
@@ -200,8 +130,16 @@ fn match_levels(versions: &mut [Version], channels: usize) -> Result<(), String>
         if !gain_db.is_finite() {
             return Err(format!("{} is silent, so levels cannot be matched", version.record.name));
         }
+        if gain_db.abs() > MOST_GAIN_DB {
+            let (name, how) =
+                (&version.record.name, if gain_db > 0.0 { "quieter" } else { "louder" });
+            return Err(format!(
+                "{name} is {:.0} dB {how} than this, and levels are matched by at most {MOST_GAIN_DB} dB",
+                gain_db.abs()
+            ));
+        }
         if gain_db.abs() > LEVEL_TOLERANCE_DB {
-            amplify(&mut version.samples, 10f64.powf(gain_db / 20.0) as f32);
+            version.amplify(10f64.powf(gain_db / 20.0) as f32);
             version.record.gain_db = rounded(gain_db);
         }
     }
@@ -225,10 +163,6 @@ fn prevent_clipping(versions: &mut [Version]) -> f64 {
     if highest <= 1.0 {
         return 0.0;
     }
-    versions.iter_mut().for_each(|version| amplify(&mut version.samples, highest.recip()));
+    versions.iter_mut().for_each(|version| version.amplify(highest.recip()));
     rounded(-20.0 * f64::from(highest).log10())
-}
-
-fn amplify(samples: &mut [f32], gain: f32) {
-    samples.iter_mut().for_each(|sample| *sample *= gain);
 }

@@ -5,103 +5,76 @@ mod anchor;
 mod item;
 mod notes;
 mod sources;
+mod spool;
+mod version;
 
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::path::PathBuf;
+use std::io;
 
-use super::design::{Design, Kind, LOW_ANCHOR, MID_ANCHOR, REFERENCE};
-use super::{Condition, Error};
-use crate::compare::Excerpt;
+use super::design::{Design, Kind, REFERENCE};
+use super::{Condition, Error, Setup};
+pub(super) use spool::Sound;
+use spool::Spool;
 
-/// ITU-R BS.1534-3 allows twelve stimuli in a trial, and three are the hidden reference and the anchors.
-const MOST_MUSHRA_CONDITIONS: usize = 9;
+/// ITU-R BS.1534-3 allows no more in a trial, with the hidden reference and the anchors.
+const MOST_MUSHRA_STIMULI: usize = 12;
 /// With 16 trials, 12 right answers are significant at the 5% level.
 const DEFAULT_CHOICE_TRIALS: usize = 16;
 const WAVEFORM_PEAKS: usize = 1000;
 
-/// The test that the user asks for.
-pub struct Setup {
-    /// The question to ask.
-    pub kind: Kind,
-    /// An audio file, or a folder with one file for each item.
-    pub reference: PathBuf,
-    /// The versions to judge.
-    pub conditions: Vec<Condition>,
-    /// Trials of each comparison on each item; `None` for a number that suits the kind.
-    pub repeats: Option<u16>,
-    /// The part of each reference to use.
-    pub excerpt: Excerpt,
-}
-
-/// The sounds of a test, ready to play. They wait in an unnamed temporary file, since ten items
-/// of a minute in twelve versions would take gigabytes of memory.
+/// The sounds of a test, ready to play.
 pub struct Stimuli {
     pub(super) design: Design,
-    spool: File,
-    /// For each item: where its first stimulus lies in the spool, and its waveform.
-    spooled: Vec<(u64, Vec<u8>)>,
+    /// For each item: its sounds in the order of its stimuli, and its waveform.
+    prepared: Vec<(Vec<Sound>, Vec<u8>)>,
 }
 
 impl Stimuli {
     /// Reads, codes, aligns and levels everything, and tells the user what it did through `tell`.
-    pub fn prepare(setup: &Setup, mut tell: impl FnMut(&str)) -> Result<Self, Error> {
-        if setup.kind == Kind::Mushra && setup.conditions.len() > MOST_MUSHRA_CONDITIONS {
-            return Err(Error::Usage(format!(
-                "a MUSHRA test takes at most {MOST_MUSHRA_CONDITIONS} conditions"
-            )));
+    pub fn prepare(setup: &Setup, tell: impl Fn(&str), warn: impl Fn(&str)) -> Result<Self, Error> {
+        let mut design = Design {
+            kind: setup.kind,
+            repeats: 1,
+            conditions: Vec::new(),
+            anchors: setup.anchors.clone(),
+            items: Vec::new(),
+        };
+        let anchors = design.anchors();
+        let reserved = Vec::from_iter(anchors.iter().map(|(name, _)| &name[..]).chain([REFERENCE]));
+        let most = MOST_MUSHRA_STIMULI.saturating_sub(reserved.len());
+        if setup.kind == Kind::Mushra && setup.conditions.len() > most {
+            return Err(Error::Usage(format!("this MUSHRA test takes at most {most} conditions")));
         }
-        let conditions =
-            Condition::records(&setup.conditions, &[REFERENCE, LOW_ANCHOR, MID_ANCHOR])?;
+        design.conditions = Condition::records(&setup.conditions, &reserved)?;
         let sources = sources::find(setup)?;
-        let repeats = setup.repeats.unwrap_or(match setup.kind {
-            Kind::Mushra => 1,
+        design.repeats = setup.repeats.unwrap_or(match setup.kind {
+            Kind::Mushra | Kind::Bs1116 => 1,
             Kind::Abx | Kind::Ab => DEFAULT_CHOICE_TRIALS.div_ceil(sources.len()) as u16,
         });
-        let mut stimuli = Self {
-            design: Design { kind: setup.kind, repeats, conditions, items: Vec::new() },
-            spool: tempfile::tempfile().map_err(spool_error)?,
-            spooled: Vec::new(),
-        };
+        let spool = Spool::new().map_err(spool_error)?;
+        let mut prepared = Vec::new();
         for sources in &sources {
             tell(&format!("Preparing {}", sources.name));
-            let (item, sounds) =
-                item::prepare(setup, sources, &stimuli.design.conditions, &mut tell)?;
+            let (item, samples) = item::prepare(&design, sources, &warn)?;
             item.notes().iter().for_each(|(name, note)| tell(&format!("  {name}: {note}")));
-            stimuli.store(&sounds).map_err(spool_error)?;
-            stimuli.design.items.push(item);
+            let sounds: io::Result<_> =
+                samples.iter().map(|samples| spool.store(samples)).collect();
+            prepared.push((sounds.map_err(spool_error)?, waveform(&samples[0])));
+            design.items.push(item);
         }
-        Ok(stimuli)
+        Ok(Self { design, prepared })
     }
 
-    fn store(&mut self, sounds: &[Vec<f32>]) -> io::Result<()> {
-        self.spooled.push((self.spool.stream_position()?, waveform(&sounds[0])));
-        for sound in sounds {
-            let bytes: Vec<u8> = sound.iter().flat_map(|sample| sample.to_le_bytes()).collect();
-            self.spool.write_all(&bytes)?;
-        }
-        Ok(())
-    }
-
-    /// A stimulus as interleaved little-endian floats. Those of one item all have the same size.
-    pub(super) fn read(&mut self, item: &str, stimulus: &str) -> io::Result<Vec<u8>> {
-        let index = self.index_of(item).ok_or(io::ErrorKind::NotFound)?;
-        let item = &self.design.items[index];
-        let place = item
-            .stimuli
-            .iter()
-            .position(|each| each.name == stimulus)
-            .ok_or(io::ErrorKind::NotFound)?;
-        let mut bytes = vec![0; item.frames * item.channels * size_of::<f32>()];
-        self.spool
-            .seek(SeekFrom::Start(self.spooled[index].0 + place as u64 * bytes.len() as u64))?;
-        self.spool.read_exact(&mut bytes)?;
-        Ok(bytes)
+    /// The sounds of one item all have the same size.
+    pub(super) fn sound(&self, item: &str, stimulus: &str) -> Option<Sound> {
+        let index = self.index_of(item)?;
+        let place =
+            self.design.items[index].stimuli.iter().position(|each| each.name == stimulus)?;
+        Some(self.prepared[index].0[place].clone())
     }
 
     /// The reference's peak levels over time, with the highest at 255.
     pub(super) fn waveform(&self, item: &str) -> Option<&[u8]> {
-        Some(&self.spooled[self.index_of(item)?].1)
+        Some(&self.prepared[self.index_of(item)?].1)
     }
 
     fn index_of(&self, item: &str) -> Option<usize> {

@@ -36,6 +36,10 @@ impl Item {
 
 fn stimulus_notes(stimulus: &Stimulus) -> Vec<String> {
     let mut notes = Vec::from_iter(stimulus.kbps.map(|kbps| format!("{kbps:.1} kb/s")));
+    if let (Some(encoder), Some(kbps)) = (&stimulus.encoder, stimulus.asked_kbps) {
+        notes.push(format!("by {encoder} set to {kbps} kb/s"));
+    }
+    notes.extend(stimulus.resampled_from.map(|rate| format!("resampled from {rate} Hz")));
     if let Some(alignment) = stimulus.alignment {
         notes.push(match alignment.delay_frames {
             None => {

@@ -2,43 +2,76 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Setup;
-use crate::listen::Error;
+use crate::compare::{Excerpt, rivals};
 use crate::listen::condition::Source;
+use crate::listen::{Error, Kind, Reference, Setup};
 
 const AUDIO_EXTENSIONS: [&str; 7] = ["wav", "rf64", "flac", "aif", "aiff", "aifc", "lpw"];
+/// ITU-R BS.1534-3 advises no longer items, since a listener must keep many versions in mind.
+const MUSHRA_SECONDS: f64 = 12.0;
 
 /// Where one item's stimuli come from.
 pub(super) struct ItemSources {
     pub name: String,
     pub reference: PathBuf,
+    pub excerpt: Excerpt,
     /// One for each condition, with folders narrowed down to this item's file.
     pub conditions: Vec<Source>,
 }
 
 pub(super) fn find(setup: &Setup) -> Result<Vec<ItemSources>, Error> {
-    let references = if setup.reference.is_dir() {
-        audio_files(&setup.reference)?
-    } else {
-        vec![setup.reference.clone()]
-    };
-    let item = |reference: &PathBuf| {
-        let name = stem(reference);
-        only_file_named(&name, &references, &setup.reference)?;
+    let mut items: Vec<ItemSources> = Vec::new();
+    for reference in &setup.references {
+        let mut excerpt = reference.excerpt;
+        excerpt.duration =
+            excerpt.duration.or((setup.kind == Kind::Mushra).then_some(MUSHRA_SECONDS));
+        for file in originals(reference)? {
+            let name = reference.name.clone().unwrap_or_else(|| stem(&file));
+            if items.iter().any(|item| item.name == name) {
+                let cause =
+                    format!("another item is named {name} too; give each a `name` of its own");
+                return Err(Error::unusable(&file, cause));
+            }
+            items.push(ItemSources { name, reference: file, excerpt, conditions: Vec::new() });
+        }
+    }
+    let is_one_file = items.iter().all(|item| item.reference == items[0].reference);
+    for item in &mut items {
         let conditions = setup.conditions.iter().map(|condition| match &condition.source {
             Source::Outside(folder) if folder.is_dir() => {
-                only_file_named(&name, &audio_files(folder)?, folder).map(Source::Outside)
+                version_in(folder, &stem(&item.reference))
             }
-            Source::Outside(file) if references.len() > 1 => Err(Error::unusable(
+            Source::Outside(file) if !is_one_file => Err(Error::unusable(
                 file,
                 "a test of several items needs a folder here, with one file for each item",
             )),
             source => Ok(source.clone()),
         });
-        let conditions = conditions.collect::<Result<_, _>>()?;
-        Ok(ItemSources { name, reference: reference.clone(), conditions })
-    };
-    references.iter().map(item).collect()
+        item.conditions = conditions.collect::<Result<_, _>>()?;
+    }
+    Ok(items)
+}
+
+fn originals(Reference { path, .. }: &Reference) -> Result<Vec<PathBuf>, Error> {
+    if !path.is_dir() {
+        path.metadata().map_err(|error| Error::unusable(path, error))?;
+        return Ok(vec![path.clone()]);
+    }
+    let files = files_in(path, is_audio)?;
+    if files.is_empty() {
+        let cause = "there is no WAV, FLAC, AIFF or Lapwing file in this folder";
+        return Err(Error::unusable(path, cause));
+    }
+    files.iter().map(|file| only_file_named(&stem(file), &files, path)).collect()
+}
+
+/// A folder may hold another codec's files beside their decoded forms, which then come first.
+fn version_in(folder: &Path, name: &str) -> Result<Source, Error> {
+    let mut files = files_in(folder, is_audio)?;
+    if !files.iter().any(|file| stem(file) == name) {
+        files = files_in(folder, rivals::is_coded)?;
+    }
+    only_file_named(name, &files, folder).map(Source::Outside)
 }
 
 fn stem(path: &Path) -> String {
@@ -59,23 +92,17 @@ fn only_file_named(name: &str, files: &[PathBuf], folder: &Path) -> Result<PathB
     }
 }
 
-fn audio_files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
-    let is_audio = |path: &PathBuf| {
-        let extension = path.extension().unwrap_or_default();
-        let known = AUDIO_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known));
-        known && path.is_file() && !stem(path).starts_with('.')
-    };
+fn is_audio(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    AUDIO_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))
+}
+
+fn files_in(folder: &Path, is_wanted: fn(&Path) -> bool) -> Result<Vec<PathBuf>, Error> {
     let mut files: Vec<PathBuf> = folder
         .read_dir()
         .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect())
         .map_err(|error| Error::unusable(folder, error))?;
-    files.retain(is_audio);
+    files.retain(|path| is_wanted(path) && path.is_file() && !stem(path).starts_with('.'));
     files.sort();
-    if files.is_empty() {
-        return Err(Error::unusable(
-            folder,
-            "there is no WAV, FLAC, AIFF or Lapwing file in this folder",
-        ));
-    }
     Ok(files)
 }
