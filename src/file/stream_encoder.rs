@@ -6,7 +6,7 @@ use std::mem::take;
 use super::buffers::interleave;
 use super::encoder::length_of;
 use super::groups::GroupEncoder;
-use super::ogg::PacketWriter;
+use super::ogg::PageWriter;
 use super::{Error, Tags};
 use crate::codec::{self, Arithmetic, Float, Format, Settings, StreamInfo};
 
@@ -22,7 +22,7 @@ pub struct StreamEncoder {
     make: MakeGroups,
     /// `None` between streams.
     groups: Option<Box<dyn Groups>>,
-    packets: PacketWriter,
+    packets: PageWriter,
 }
 
 impl StreamEncoder {
@@ -44,7 +44,7 @@ impl StreamEncoder {
             settings: *settings,
             make: |format, settings| Ok(Box::new(GroupEncoder::<A>::new(format, settings)?)),
             groups: Some(Box::new(groups)),
-            packets: PacketWriter::new(info, tags),
+            packets: PageWriter::new(info, tags),
         })
     }
 

@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use super::gaps::GapBudget;
-use super::ogg::{End, Event, PacketReader, Part};
+use super::ogg::{ChainReader, End, Event, Part};
 use super::warning::Fault;
 use super::{Error, Next};
 use crate::codec::StreamInfo;
@@ -46,7 +46,7 @@ pub(super) enum Step {
 
 #[derive(Default)]
 pub(super) struct Timeline {
-    pub reader: PacketReader,
+    pub reader: ChainReader,
     /// The part of the latest step.
     pub part: Option<Part>,
     /// Where the latest part ended.

@@ -13,11 +13,11 @@ pub(super) mod writer;
 
 pub(super) use page::Pages;
 use probe::Probe;
-pub(super) use reader::{End, Event, PacketReader, Part};
+pub(super) use reader::{ChainReader, End, Event, Part};
 pub use retag::retag;
 pub(super) use search::Search;
 pub(super) use survey::Survey;
-pub(super) use writer::PacketWriter;
+pub(super) use writer::PageWriter;
 
 use crc::{Algorithm, CRC_32_CKSUM, Crc, Table};
 

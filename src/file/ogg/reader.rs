@@ -71,7 +71,7 @@ impl End {
 
 /// Reads the parts of an input that is fed to it: their headers, and then their packets.
 #[derive(Default)]
-pub struct PacketReader {
+pub struct ChainReader {
     pub pages: Pages,
     /// Whether only the beginnings and ends of parts are wanted.
     skims: bool,
@@ -201,7 +201,7 @@ impl Place {
     }
 }
 
-impl PacketReader {
+impl ChainReader {
     /// A reader that gives no packets, and so meets no limit on them.
     pub fn skimming() -> Self {
         Self { skims: true, ..Self::default() }

@@ -4,10 +4,10 @@
 //! survey goes from the start in growing leaps, each by half the bytes behind it. Had another part
 //! begun within a leap, its positions would have started from zero again, and the page that the leap
 //! lands on would not fit those before it. Shorter leaps then close in on the place, and the
-//! [`PacketReader`] reads through it as it does when decoding.
+//! [`ChainReader`] reads through it as it does when decoding.
 
 use super::page::{MAX_PAGE_LEN, Page, Pages};
-use super::{End, Event, PacketReader, Part, Probe};
+use super::{ChainReader, End, Event, Part, Probe};
 use crate::file::{Error, Next};
 
 /// So much of each part's audio is read before the first leap.
@@ -36,14 +36,14 @@ enum Bound {
 /// The search for the ends of all parts.
 pub struct Survey {
     pub ends: Vec<End>,
-    reader: PacketReader,
+    reader: ChainReader,
     leap: Option<Probe>,
     bound: Option<Bound>,
 }
 
 impl Survey {
     pub fn new() -> Self {
-        Self { ends: Vec::new(), reader: PacketReader::skimming(), leap: None, bound: None }
+        Self { ends: Vec::new(), reader: ChainReader::skimming(), leap: None, bound: None }
     }
 
     /// Where bytes are to be fed.

@@ -35,7 +35,7 @@ pub fn frames_in_page(info: &StreamInfo, len: usize) -> usize {
 }
 
 /// Writes a stream's packets into memory, a page at a time.
-pub struct PacketWriter {
+pub struct PageWriter {
     info: StreamInfo,
     tags_packet: Vec<u8>,
     stream: Stream,
@@ -79,7 +79,7 @@ impl Stream {
     }
 }
 
-impl PacketWriter {
+impl PageWriter {
     pub fn new(info: StreamInfo, tags: &Tags) -> Self {
         Self { info, tags_packet: tags_packet(tags), stream: Stream::new() }
     }
