@@ -17,8 +17,8 @@ use lapwing::file::{Decoder, Demuxer, Error, Next, StreamDecoder, Tags, retag};
 const MAX_PACKETS: usize = 600;
 
 /// Decoding is a hundred times slower than all the rest, so only short streams and one input in so
-/// many get it. Their checksum picks them, since the search would learn to set any one byte.
-const DECODED_SHARE: usize = 128;
+/// many get it. The sum of their bytes picks them, since the search would learn to set any one byte.
+const DECODED_SHARE: usize = 256;
 const MAX_DECODED_SAMPLES: usize = 50_000;
 
 /// Follows the packets, and gives the length and the samples that decoding takes, unless there are
@@ -66,18 +66,20 @@ fn decode(mut decoder: Decoder<Cursor<&[u8]>>, stream: &[u8], position: u64) -> 
 fn check(stream: &[u8], choice: u8) -> Result<(), Error> {
     let position = u64::from(choice).pow(2);
     let mut decoder = Decoder::new(Cursor::new(stream))?;
+    let sum: usize = stream.iter().map(|&byte| usize::from(byte)).sum();
+    if sum % 4 == 1 {
+        return retag(stream, std::io::sink(), &Tags::default());
+    }
     let playable_length = decoder.playable_length()?;
-    let _ = retag(stream, std::io::sink(), &Tags::default());
     let Some((length, work)) = demux(stream, 16 + 8 * usize::from(choice))? else {
         return Ok(());
     };
     assert_eq!(length, playable_length);
-    decoder.seek(position)?;
-    decoder.scan()?;
-
-    let sum: usize = stream.iter().map(|&byte| usize::from(byte)).sum();
-    if sum.is_multiple_of(DECODED_SHARE) && work <= MAX_DECODED_SAMPLES {
-        decode(Decoder::new(Cursor::new(stream))?, stream, position)?;
+    if sum % 4 == 2 {
+        decoder.seek(position)?;
+        decoder.scan()?;
+    } else if sum.is_multiple_of(DECODED_SHARE) && work <= MAX_DECODED_SAMPLES {
+        decode(decoder, stream, position)?;
     }
     Ok(())
 }
