@@ -39,7 +39,7 @@ pub struct Cutter {
 }
 
 impl Cutter {
-    /// The next run, if all of it is there and none has been given out.
+    /// The next run, if all of it is there. `End` also while a run is being given out in pieces.
     pub fn whole_run(&mut self, demuxer: &mut Demuxer) -> Result<Next<Piece>, Error> {
         if self.is_split {
             return Ok(Next::End);

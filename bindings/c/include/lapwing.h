@@ -104,7 +104,7 @@ typedef struct lapwing_info {
 /* Names the back end number `index`, from 0, which is the default. Fails past the last. */
 int lapwing_back_end(size_t index, const char **quantizer, const char **entropy);
 
-/* Packets, for a transport of your own. Calls that succeed allocate nothing, except to create. */
+/* Packets, for a transport of your own. Coding a frame allocates nothing, unless it fails. */
 
 typedef struct lapwing_encoder lapwing_encoder;
 typedef struct lapwing_decoder lapwing_decoder;
