@@ -93,3 +93,17 @@ fn the_keys_pause_seek_and_skip_and_the_terminal_is_put_back() {
     let output = card.command("bash").args(["-ec", SCRIPT, LAPWING]).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stdout));
 }
+
+#[test]
+#[ignore = "needs a C compiler"]
+fn a_damaged_file_plays_to_its_end_with_one_warning_and_status_3() {
+    let card = Card::with_period(PERIOD);
+    let samples = write_song(&card, 120_000, &[]);
+    let mut bytes = fs::read(card.path("song.lpw")).unwrap();
+    let middle = bytes.len() / 2;
+    bytes[middle] ^= 1;
+    fs::write(card.path("song.lpw"), bytes).unwrap();
+    let messages = card.run("play song.lpw --quiet", 3);
+    assert!(messages.contains("warning: song.lpw") && messages.lines().count() == 1, "{messages}");
+    assert_eq!(card.played().last_chunk::<64>(), samples.last_chunk());
+}

@@ -47,6 +47,10 @@ pub struct Downmix {
 }
 
 impl DownmixOption {
+    /// What the player needs.
+    #[cfg(feature = "live")]
+    pub const STEREO: Self = Self { downmix: Some(Target::Stereo) };
+
     pub fn for_format(&self, input: Format) -> Result<Downmix, Error> {
         let mut mix = Downmix { input, output: input, rows: Vec::new(), mixed: Vec::new() };
         let Some(target) = self.downmix.filter(|&target| input.channels() > target as usize) else {

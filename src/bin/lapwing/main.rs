@@ -72,6 +72,7 @@ enum Command {
     Play(commands::play::Args),
     /// List the sound devices
     #[cfg(feature = "live")]
+    #[command(after_help = "Examples:\n  lapwing devices\n  lapwing play song.lpw --output usb")]
     Devices,
     /// Hear the codec live, from an input device to an output device (not in this build)
     #[cfg(not(feature = "live"))]

@@ -199,6 +199,7 @@ fn line_at(text: &[u8], offset: usize) -> usize {
 
 fn explain(error: &toml::de::Error, text: &str) -> String {
     let message = error.message().trim().replace('\n', "; ");
+    let message = message.replace("u16", "a whole number").replace("u32", "a whole number");
     let Some(span) = error.span().filter(|_| !message.starts_with("missing field `kind")) else {
         return message;
     };

@@ -4,12 +4,13 @@ use std::collections::VecDeque;
 
 use lapwing::codec::Format;
 
+use crate::downmix::{Downmix, DownmixOption};
 use crate::live::engine::{Error, Layout, Mixer, Resampler};
 
 pub(super) struct Converter {
     device: Layout,
-    mixer: Mixer,
-    channels: usize,
+    /// `None` before the first file.
+    downmix: Option<Downmix>,
     gain: f32,
     /// It runs on through files of one rate, so that its filter sees no edge between them.
     run: Option<Run>,
@@ -28,13 +29,12 @@ struct Run {
 
 impl Converter {
     pub fn new(device: Layout) -> Self {
-        Self { device, mixer: Mixer::new(1, device.channels), channels: 1, gain: 1.0, run: None }
+        Self { device, downmix: None, gain: 1.0, run: None }
     }
 
     /// Goes on to another file, and gives what was left of the last.
     pub fn begin(&mut self, format: Format, gain: f32) -> Result<Vec<f32>, Error> {
-        (self.channels, self.gain) = (format.channels(), gain);
-        self.mixer = Mixer::with_mask(self.channels, format.channel_mask(), self.device.channels);
+        (self.downmix, self.gain) = (Some(DownmixOption::STEREO.for_format(format)?), gain);
         let source = Layout { sample_rate: format.sample_rate(), ..self.device };
         if self.run.as_ref().is_some_and(|run| run.source == source) {
             return Ok(Vec::new());
@@ -51,8 +51,12 @@ impl Converter {
     }
 
     pub fn convert(&mut self, samples: &[f32]) -> Vec<f32> {
-        let mut mixed = vec![0.0; samples.len() / self.channels * self.device.channels];
-        self.mixer.mix(samples, &mut mixed);
+        let Some(downmix) = &mut self.downmix else {
+            return Vec::new();
+        };
+        let (channels, samples) = (downmix.output().channels(), downmix.apply(samples));
+        let mut mixed = vec![0.0; samples.len() / channels * self.device.channels];
+        Mixer::new(channels, self.device.channels).mix(samples, &mut mixed);
         // One sample that is no number would stay in the filter, or reach the speakers as a bang.
         let scale = |sample: f32| if sample.is_finite() { sample * self.gain } else { 0.0 };
         mixed.iter_mut().for_each(|sample| *sample = scale(*sample));
@@ -101,6 +105,25 @@ impl Run {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_channel_is_heard_on_its_side_and_all_together_do_not_clip() {
+        let mixed = |mask: u32, frame: [f32; 8]| {
+            let mut converter = Converter::new(Layout::USUAL);
+            converter.begin(Format::new(48_000, 8).unwrap().with_channel_mask(mask), 1.0).unwrap();
+            converter.convert(&frame)
+        };
+        let sides = |mask| {
+            [0, 1, 2, 3, 4, 5, 6, 7].map(|channel| {
+                let output = mixed(mask, std::array::from_fn(|each| f32::from(each == channel)));
+                [output[0] > 0.0, output[1] > 0.0]
+            })
+        };
+        let (left, right, both) = ([true, false], [false, true], [true; 2]);
+        assert_eq!(sides(0x63f), [left, right, both, both, left, right, left, right]);
+        assert_eq!(sides(0), [both; 8]);
+        assert!(mixed(0x63f, [1.0; 8]).iter().all(|sample| (sample - 1.0).abs() < 1e-6));
+    }
 
     #[test]
     fn a_tone_split_over_resampled_files_has_no_seam_and_keeps_its_length() {

@@ -24,8 +24,10 @@ pub(super) enum Piece {
     /// The audio that follows is from this place on.
     Beginning(Place, Description),
     Audio(Vec<f32>),
-    /// What was wrong with a file, and what ended it early.
-    Faults(usize, Vec<Warning>, Option<Failure>),
+    /// All that has been wrong with a file so far.
+    Warnings(usize, Vec<Warning>),
+    /// With what ended the file early, if anything did.
+    End(usize, Option<Failure>),
 }
 
 /// Feeds the files from `place` on, until the last ends or the receiver is dropped. A place beyond
@@ -49,11 +51,17 @@ fn feed(
 ) -> Result<(), SendError<Piece>> {
     let mut track = match Track::open(path, place.seconds) {
         Ok(track) => track,
-        Err(failure) => return sender.send(Piece::Faults(place.file, Vec::new(), Some(failure))),
+        Err(failure) => return sender.send(Piece::End(place.file, Some(failure))),
     };
     let mut description = Some(track.description.clone());
     let piece_len = PIECE_FRAMES * track.description.format.channels();
+    let mut told = Vec::new();
     let failure = loop {
+        // The user may hear damage and go elsewhere before the file's end.
+        if track.warnings() != told {
+            told = track.warnings().to_vec();
+            sender.send(Piece::Warnings(place.file, told.clone()))?;
+        }
         match track.read_block() {
             Ok(Some([])) => {}
             Ok(Some(block)) => {
@@ -72,8 +80,6 @@ fn feed(
             Err(error) => break Some(input_failure(path, error)),
         }
     };
-    if failure.is_some() || !track.warnings().is_empty() {
-        sender.send(Piece::Faults(place.file, track.warnings().to_vec(), failure))?;
-    }
-    Ok(())
+    sender.send(Piece::Warnings(place.file, track.warnings().to_vec()))?;
+    sender.send(Piece::End(place.file, failure))
 }

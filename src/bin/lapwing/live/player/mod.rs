@@ -20,6 +20,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use crossterm::event::KeyCode;
+use lapwing::file::Warning;
 
 use super::Error;
 use super::engine::Layout;
@@ -74,10 +75,13 @@ pub fn play(options: &PlayerOptions, terminal: Terminal, stop: &AtomicBool) -> O
         marks: VecDeque::new(),
         volume: options.volume,
         paused: false,
-        reported: HashSet::new(),
+        untold: None,
+        warned: HashSet::new(),
+        failed: HashSet::new(),
         outcome: Ok(Status::Done),
     };
     while !stop.load(Relaxed) && player.step()? {}
+    player.tell_warnings()?;
     player.outcome
 }
 
@@ -106,8 +110,11 @@ struct Player<'a> {
     marks: VecDeque<Mark>,
     volume: u8,
     paused: bool,
-    /// The files whose faults have been told, which a jump back must not repeat.
-    reported: HashSet<usize>,
+    /// The warnings about the file being read, which wait until it is left.
+    untold: Option<(usize, Vec<Warning>)>,
+    /// What has been told of each file, which a jump back must not repeat.
+    warned: HashSet<(usize, String)>,
+    failed: HashSet<usize>,
     outcome: Outcome,
 }
 
@@ -137,7 +144,7 @@ impl Player<'_> {
         self.show()?;
         match self.terminal.key(patience)? {
             Some(KeyCode::Char('q' | 'Q') | KeyCode::Esc) => return Ok(false),
-            Some(key) => self.press(key),
+            Some(key) => self.press(key)?,
             None => {}
         }
         Ok(true)
@@ -151,24 +158,32 @@ impl Player<'_> {
                     speakers.write(converter.convert(&samples));
                 }
             }
-            Piece::Faults(.., Some(usage @ Failure::Usage(_))) => {
+            Piece::Warnings(file, warnings) => self.untold = Some((file, warnings)),
+            Piece::End(_, Some(usage @ Failure::Usage(_))) => {
                 (self.pieces, self.outcome) = (None, Err(usage));
             }
-            Piece::Faults(file, warnings, failure) if self.reported.insert(file) => {
-                let status = self.terminal.aside(|| {
-                    let status = warn(input_name(&self.files[file]), &warnings);
-                    failure.iter().for_each(Failure::print);
-                    status
-                })?;
-                match failure {
-                    Some(_) => self.outcome = Err(Failure::Reported),
-                    None if self.outcome.is_ok() && status == Status::Damaged => {
-                        self.outcome = Ok(status);
-                    }
-                    None => {}
+            Piece::End(file, failure) => {
+                self.tell_warnings()?;
+                if let Some(failure) = failure.filter(|_| self.failed.insert(file)) {
+                    self.terminal.aside(|| failure.print())?;
+                    self.outcome = Err(Failure::Reported);
                 }
             }
-            Piece::Faults(..) => {}
+        }
+        Ok(())
+    }
+
+    fn tell_warnings(&mut self) -> Result<(), Error> {
+        let Some((file, mut warnings)) = self.untold.take() else {
+            return Ok(());
+        };
+        warnings.retain(|warning| self.warned.insert((file, warning.to_string())));
+        if !warnings.is_empty()
+            && self.terminal.aside(|| warn(input_name(&self.files[file]), &warnings))?
+                == Status::Damaged
+            && let Ok(status) = &mut self.outcome
+        {
+            *status = Status::Damaged;
         }
         Ok(())
     }
@@ -215,7 +230,7 @@ impl Player<'_> {
         Some(Place { seconds: place.seconds + since, ..*place })
     }
 
-    fn press(&mut self, key: KeyCode) {
+    fn press(&mut self, key: KeyCode) -> Result<(), Error> {
         match key {
             KeyCode::Char(' ') => self.paused = !self.paused,
             KeyCode::Up | KeyCode::Char('+' | '=') => {
@@ -226,6 +241,7 @@ impl Player<'_> {
             }
             _ => {
                 if let Some(place) = self.place().and_then(|place| after_key(place, key)) {
+                    self.tell_warnings()?;
                     self.jump(place);
                 }
             }
@@ -234,6 +250,7 @@ impl Player<'_> {
             speakers.pause(self.paused);
             speakers.set_volume(self.volume);
         }
+        Ok(())
     }
 
     fn jump(&mut self, place: Place) {
