@@ -44,12 +44,21 @@ fn peak(format: Format) -> Audio {
     Audio::new(format, (0..6283).map(sample).collect())
 }
 
+/// [`signal`], in pulses at 90 Hz.
+fn pulses(format: Format) -> Audio {
+    let period = format.sample_rate() as usize / 90 * format.channels();
+    let pulse =
+        |(n, sample): (usize, &f32)| sample * (-12.0 * (n % period) as f32 / period as f32).exp();
+    Audio::new(format, signal(format, 300, 1.0).samples().iter().enumerate().map(pulse).collect())
+}
+
 /// Each vector's name, input and settings.
 fn vectors() -> Result<Vec<(String, Audio, Settings)>, lapwing::Error> {
     let settings = |back_end, kbps: u32, max_delay_us, cbr| {
         let mut settings = Settings::new(back_end);
         settings.rate = Rate::BitsPerSecond(1000 * kbps);
         (settings.max_delay_us, settings.cbr, settings.effort) = (max_delay_us, cbr, Effort::Best);
+        settings.compatible = true;
         settings
     };
     let (mono, stereo) = (Format::new(48_000, 1)?, Format::new(48_000, 2)?);
@@ -108,6 +117,27 @@ fn vectors() -> Result<Vec<(String, Audio, Settings)>, lapwing::Error> {
             signal(format, milliseconds, gain),
             settings(BackEnd::TRELLIS, kbps, delay_us, cbr),
         ));
+    }
+    let rate = |hertz, channels| Format::new(hertz, channels);
+    for (name, audio, back_end, kbps, effort) in [
+        ("matching", signal(stereo, 1300, 1.0), BackEnd::TRELLIS, 32, Effort::Fast),
+        ("matching-scalar", signal(stereo, 300, 1.0), BackEnd::SCALAR, 48, Effort::Default),
+        ("matching-vsvec", signal(mono, 300, 1.0), BackEnd::SCALAR_VSVEC, 32, Effort::Default),
+        ("matching-contours", pulses(stereo), BackEnd::TRELLIS, 48, Effort::Default),
+        ("contours-8000-hz", pulses(rate(8000, 1)?), BackEnd::CWRS, 16, Effort::Default),
+        ("contours-32000-hz", pulses(rate(32_000, 2)?), BackEnd::TRELLIS, 48, Effort::Best),
+        ("contours-384000-hz", pulses(rate(384_000, 1)?), BackEnd::TRELLIS, 64, Effort::Default),
+        (
+            "nineteen-channels",
+            signal(rate(8000, 19)?, 130, 1.0),
+            BackEnd::TRELLIS,
+            152,
+            Effort::Default,
+        ),
+    ] {
+        let mut settings = settings(back_end, kbps, None, false);
+        (settings.compatible, settings.effort) = (false, effort);
+        vectors.push((name.into(), audio, settings));
     }
     Ok(vectors)
 }

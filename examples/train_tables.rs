@@ -60,6 +60,8 @@ fn encode((number, audio): (usize, &Audio)) {
             let mut settings = Settings::new(back_end);
             settings.rate = Rate::BitsPerSecond(kbps * 1000 * audio.format().channels() as u32);
             (settings.max_delay_us, settings.effort) = (max_delay_us, effort);
+            // The tables were fitted to streams without the later tools.
+            settings.compatible = true;
             audio.encode(&settings).expect("the settings suit any format");
         }
     }

@@ -19,13 +19,14 @@ pub(crate) struct BlockCost {
 impl BlockCost {
     pub fn new(tiling: &Tiling, sample_rate: u32) -> Self {
         let zones = Zone::all(tiling, sample_rate);
-        let block_bits = tiling.tools.pick(Tools::LOW_DELAY, tuning::BLOCK_BITS);
+        let block_bits = tiling.tools.pick(Tools::LOW_DELAY, tuning::BLOCK_BITS)
+            + tiling.tools.pick(Tools::MATCHING, [0, tuning::MATCHED_BLOCK_BITS]);
         Self { exposure: Exposure::new(tiling, zones.len()), zones, block_bits }
     }
 
     /// Gets ready for a frame, whose `samples` include half the longest overlap on each side.
     /// Gives the [`Self::spectrum_bits_q8`] of the frame as one block.
-    #[cfg_attr(not(any(test, feature = "ogg")), expect(dead_code))]
+    #[cfg_attr(not(feature = "ogg"), expect(dead_code))]
     pub fn adapt<A: Kernels>(
         &mut self,
         tiling: &Tiling,
@@ -53,7 +54,7 @@ impl BlockCost {
     }
 
     /// Gets ready for [`Self::exposure_bits_q8`] alone, as if the frame had a typical spectrum.
-    #[cfg_attr(not(any(test, feature = "ogg")), expect(dead_code))]
+    #[cfg_attr(not(feature = "ogg"), expect(dead_code))]
     pub fn adapt_quickly<A: Kernels>(
         &mut self,
         mdct: &mut Mdct<A>,
@@ -67,25 +68,37 @@ impl BlockCost {
 
     /// The bits of a block that is `halvings` shorter than a frame, plus a constant a sample.
     pub fn spectrum_bits_q8<A: Kernels>(&self, spectrum: &[A::Sample], halvings: usize) -> i64 {
-        let mut weighted = 0;
-        vectorized!({
-            for zone in &self.zones {
-                weighted += i64::from(A::log2_magnitude_sum_q8(
-                    zone.of(spectrum, halvings),
-                    zone.floor.q8(),
-                )) * i64::from(zone.weight_q8);
-            }
-        });
-        (weighted >> 8) + i64::from(self.block_bits << 8)
+        zone_bits_q8::<A>(&self.zones, spectrum, halvings) + i64::from(self.block_bits << 8)
+    }
+
+    /// The same for the zones that no contour reaches.
+    #[cfg(feature = "ogg")]
+    pub fn lower_bits_q8<A: Kernels>(&self, spectrum: &[A::Sample], halvings: usize) -> i64 {
+        let lower = self.zones.partition_point(|zone| !zone.is_contoured);
+        zone_bits_q8::<A>(&self.zones[..lower], spectrum, halvings)
+    }
+
+    /// The level below which nothing counts in the treble.
+    #[cfg(feature = "ogg")]
+    pub fn treble_floor(&self) -> Level {
+        self.zones.iter().take(5).next_back().map_or(Level::SILENT, |zone| zone.floor)
     }
 
     /// The penalty for a block's exposure.
     pub fn exposure_bits_q8(&self, span: Span, halvings: usize) -> i64 {
         let weigh = |(zone, exposure): (&Zone, Level)| {
-            (zone.bins.len() >> halvings) as i64 * i64::from(zone.weight_q8 * exposure.q8())
+            let bins = (zone.bins.len() >> halvings) as i64;
+            bins * i64::from(zone.weight_q8 * exposure.q8()) * i64::from(zone.exposure_share_q8)
         };
-        (self.zones.iter().zip(self.exposure.of(span)).map(weigh).sum::<i64>()
-            * i64::from(tuning::BLOCK_EXPOSURE_SHARE))
-            >> 16
+        self.zones.iter().zip(self.exposure.of(span)).map(weigh).sum::<i64>() >> 16
     }
+}
+
+fn zone_bits_q8<A: Kernels>(zones: &[Zone], spectrum: &[A::Sample], halvings: usize) -> i64 {
+    let mut weighted = 0;
+    vectorized!(for zone in zones {
+        let bits_q8 = A::log2_magnitude_sum_q8(zone.of(spectrum, halvings), zone.floor.q8());
+        weighted += i64::from(bits_q8) * i64::from(zone.weight_q8);
+    });
+    weighted >> 8
 }

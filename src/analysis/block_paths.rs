@@ -3,9 +3,10 @@
 
 use super::block_cost::BlockCost;
 use super::channels::Channels;
+use super::ghosts::Ghosts;
 use super::tuning;
-use crate::bands::Level;
 use crate::bands::blocks::{Cut, Halvings, MAX_DEPTH, Partition, Tiling};
+use crate::bands::{Level, Tools};
 use crate::dsp::{Kernels, Mdct, Span};
 
 /// A block starts at a multiple of its length over this.
@@ -46,6 +47,8 @@ pub(super) fn refine<A: Kernels>(
             [own.mix::<A>(is_opposed, &mut louder), own.mix::<A>(!is_opposed, &mut quieter)];
         let signals = &signals[..1 + usize::from(own.second.is_some())];
         cost.adapt(tiling, mdct, signals[0], quietness, &mut spectrum);
+        let ghosts = (tiling.tools.has(Tools::CONTOURS))
+            .then(|| Ghosts::scan::<A>(tiling, signals[0], cost.treble_floor(), &mut spectrum));
 
         for (place, length) in
             (0..units_per_frame).flat_map(|place| (0..=depth).map(move |length| (place, length)))
@@ -69,6 +72,8 @@ pub(super) fn refine<A: Kernels>(
                     right_overlap,
                 });
                 let mut total = before.cost + cost.exposure_bits_q8(span, length);
+                total += ghosts.as_ref().map_or(0, |ghosts| ghosts.bits_q8(span))
+                    * tuning::PATH_GHOST_WEIGHT;
                 // Quantization noise leaks through a short overlap just as the signal does.
                 total += (tuning::PATH_SHORT_OVERLAP_BITS
                     * len as i32

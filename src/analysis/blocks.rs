@@ -5,6 +5,8 @@ use alloc::vec::Vec;
 
 use super::block_cost::BlockCost;
 use super::channels::Channels;
+#[cfg(feature = "ogg")]
+use super::ghosts::Ghosts;
 use super::tuning;
 use crate::bands::Level;
 use crate::bands::blocks::{Cut, Halvings, Partition, Tiling};
@@ -16,7 +18,8 @@ pub(crate) struct BlockChooser<A: Kernels> {
     effort: Effort,
     /// A frame and its overlaps, of a pair's channels together.
     mixed: Vec<A::Sample>,
-    spectrum: Vec<A::Sample>,
+    /// Scratch memory, which other analysis may borrow.
+    pub spectrum: Vec<A::Sample>,
 }
 
 /// What stays the same during one frame's search.
@@ -46,7 +49,7 @@ impl<A: Kernels> BlockChooser<A> {
     ///
     /// The outer two frames are looked at too, so that neighbouring runs arrive at one overlap. For
     /// the same reason the first boundary goes by the `quietness` of the run before, given first.
-    #[cfg(any(test, feature = "ogg"))]
+    #[cfg(feature = "ogg")]
     pub fn choose_run(
         &mut self,
         tiling: &Tiling,
@@ -103,7 +106,7 @@ impl<A: Kernels> BlockChooser<A> {
 
     /// Chooses a frame's blocks, with the longest overlaps that they allow. A pair's go by the louder
     /// of its sum and difference, which holds what is in either channel.
-    #[cfg(any(test, feature = "ogg"))]
+    #[cfg(feature = "ogg")]
     fn choose(
         &mut self,
         tiling: &Tiling,
@@ -128,12 +131,21 @@ impl<A: Kernels> BlockChooser<A> {
             cuts[index].right_overlap = cuts[index].length.shorter(next);
         }
         partition.left_overlap = partition.cuts()[0].length;
-        partition
+        if tiling.contoured_bins(Halvings(0)).is_none() {
+            return partition;
+        }
+        let ghosts =
+            Ghosts::scan::<A>(tiling, samples, self.cost.treble_floor(), &mut self.spectrum);
+        ghosts.sharpen(tiling, partition, |block| {
+            let spectrum = &mut self.spectrum[..block.span.len];
+            mdct.forward(samples, block.span, spectrum);
+            self.cost.lower_bits_q8::<A>(spectrum, block.length.count())
+        })
     }
 }
 
 /// Gives each two neighbouring frames the shorter of their overlaps.
-#[cfg(any(test, feature = "ogg"))]
+#[cfg(feature = "ogg")]
 fn join(partitions: &mut [Partition]) {
     for later in 1..partitions.len() {
         let overlap = partitions[later].left_overlap.shorter(partitions[later - 1].right_overlap());

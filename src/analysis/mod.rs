@@ -2,14 +2,19 @@
 
 pub(crate) mod bandwidth;
 mod block_cost;
-#[cfg(any(test, feature = "ogg"))]
+#[cfg(feature = "ogg")]
 mod block_paths;
 pub(crate) mod blocks;
 pub(crate) mod channels;
+pub(crate) mod contour;
 pub(crate) mod demand;
+#[cfg(feature = "ogg")]
+pub(crate) mod ear;
 mod exposure;
+#[cfg(feature = "ogg")]
+mod ghosts;
 pub(crate) mod levels;
 pub(crate) mod loudness;
 pub(crate) mod stereo;
-mod tuning;
+pub(crate) mod tuning;
 mod zones;

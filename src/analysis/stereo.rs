@@ -1,6 +1,7 @@
 //! The choice of stereo angles: an angle changes only where that saves more bits than it costs.
 
 use super::tuning;
+use crate::bands::Tools;
 use crate::bands::layout::{Band, MAX_BANDS, interpolate};
 use crate::bands::stereo::{ANGLES, AngleHistory, Angles, DIRECTIONS_Q31, rotate};
 use crate::dsp::math::{exp2_q8, log2_q8};
@@ -23,11 +24,13 @@ const DOUBLED_Q14: [[i32; ANGLES]; 2] = {
 /// Chooses each band's angle, and rotates a pair's `spectra` into major and minor.
 pub(crate) fn choose_and_rotate<A: Kernels>(
     history: &mut AngleHistory,
+    tools: Tools,
     bands: &[Band],
     spectra: &mut [&mut [A::Sample]],
 ) -> Angles {
+    let trust = tools.pick(Tools::MATCHING, tuning::STEREO_TRUST)[usize::from(history.has_past())];
     match spectra {
-        [left, right] => vectorized!(rotate_pair::<A>(history, bands, left, right)),
+        [left, right] => vectorized!(rotate_pair::<A>(history, trust, bands, left, right)),
         _ => [0; MAX_BANDS],
     }
 }
@@ -35,11 +38,11 @@ pub(crate) fn choose_and_rotate<A: Kernels>(
 #[inline(always)]
 fn rotate_pair<A: Kernels>(
     history: &mut AngleHistory,
+    trust: i32,
     bands: &[Band],
     left: &mut [A::Sample],
     right: &mut [A::Sample],
 ) -> Angles {
-    let trust = tuning::STEREO_TRUST[usize::from(history.has_past())];
     history.advance(
         bands,
         #[inline(always)]

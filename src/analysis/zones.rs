@@ -4,9 +4,9 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::tuning;
-use crate::bands::Level;
-use crate::bands::blocks::Tiling;
+use crate::bands::blocks::{Halvings, Tiling};
 use crate::bands::layout::interpolate;
+use crate::bands::{Level, Tools};
 use crate::dsp::Kernels;
 use crate::dsp::math::log2_q8;
 
@@ -20,6 +20,9 @@ pub(super) struct Zone {
     /// In the longest block.
     pub bins: Range<usize>,
     pub weight_q8: i32,
+    pub exposure_share_q8: i32,
+    #[cfg_attr(not(feature = "ogg"), expect(dead_code))]
+    pub is_contoured: bool,
     typical_level: Level,
     typical_floor: Level,
     /// The level below which nothing counts in this frame.
@@ -37,7 +40,15 @@ impl Zone {
             if end > start {
                 let centre_hz = ((start + end) * nyquist / (2 * shortest)) as i32;
                 let at = |curve: &_| interpolate(curve, centre_hz);
+                let upper = tiling.contoured_bins(Halvings(depth as u8));
+                let is_contoured = upper.is_some_and(|upper| start + end > 2 * upper.start);
+                let share_q8 = tiling.tools.pick(Tools::MATCHING, tuning::BLOCK_EXPOSURE_SHARE);
                 zones.push(Self {
+                    is_contoured,
+                    exposure_share_q8: match is_contoured {
+                        true => (share_q8 * tuning::CONTOURED_EXPOSURE_SHARE) >> 8,
+                        false => share_q8,
+                    },
                     bins: start << depth..end << depth,
                     weight_q8: at(&tuning::BLOCK_WEIGHT),
                     typical_level: Level::from_q8(at(&crate::bands::tuning::TYPICAL_LEVEL)),

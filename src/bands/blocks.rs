@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::layout::Layout;
-use super::{Tools, tuning};
+use super::{Tools, contour, tuning};
 use crate::dsp::{Bend, Kernels, Mdct, Span};
 use crate::entropy::model::{SymbolTable, trained};
 use crate::entropy::packet::{Coder, Corrupt};
@@ -32,7 +32,7 @@ impl Halvings {
         self.0.into()
     }
 
-    #[cfg(any(test, feature = "ogg"))]
+    #[cfg(feature = "ogg")]
     pub fn shorter(self, other: Self) -> Self {
         Self(self.0.max(other.0))
     }
@@ -90,9 +90,26 @@ impl Tiling {
         &self.layouts[length.count()]
     }
 
-    pub fn mdct<A: Kernels>(&self) -> Mdct<A> {
-        let bend = self.tools.pick(Tools::LOW_DELAY, tuning::BEND_Q16);
-        Mdct::new(&self.lengths, &self.overlaps, Bend(bend))
+    /// The transforms, at a sample rate that is halved `decimation` times. Low delay takes none.
+    pub fn mdct<A: Kernels>(&self, decimation: usize) -> Mdct<A> {
+        let bend = Bend(self.tools.pick(Tools::LOW_DELAY, tuning::BEND_Q16));
+        if self.has_fixed_overlap() {
+            return Mdct::new(&self.lengths, &self.overlaps, bend);
+        }
+        let blocks: Vec<_> = self.lengths.iter().map(|len| len >> decimation).collect();
+        let uppers =
+            (0..=self.depth()).filter_map(|count| self.contoured_bins(Halvings(count as u8)));
+        let lengths: Vec<_> = blocks.iter().copied().chain(uppers.map(|bins| bins.len())).collect();
+        Mdct::new(&lengths, &blocks, bend)
+    }
+
+    /// The bins of a block that a contour shapes, if the stream has contours.
+    #[inline(always)]
+    pub fn contoured_bins(&self, length: Halvings) -> Option<Range<usize>> {
+        let len = self.lengths[length.count()];
+        self.tools
+            .has(Tools::CONTOURS)
+            .then(|| len * contour::share_below(self.frame_len()) / 32..len)
     }
 
     /// The block `index` of a frame that is cut into equal ones, with the longest overlaps that
@@ -167,7 +184,7 @@ impl Partition {
         &self.cuts[..self.count.into()]
     }
 
-    #[cfg(any(test, feature = "ogg"))]
+    #[cfg(feature = "ogg")]
     pub fn cuts_mut(&mut self) -> &mut [Cut] {
         &mut self.cuts[..self.count.into()]
     }

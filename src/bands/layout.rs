@@ -59,6 +59,8 @@ pub(crate) struct Layout {
     pub bands: Vec<Band>,
     /// 0 for blocks over 30 ms, 1 for those over 7 ms, and 2 for the rest. It selects tables.
     pub duration_class: usize,
+    /// The bin from which the trellis gives way to the scalar quantizer.
+    pub trellis_end: usize,
 }
 
 impl Layout {
@@ -94,6 +96,7 @@ impl Layout {
         for end in ends {
             let centre_hz = ((start + end) as u64 * sample_rate as u64 / (4 * len as u64)) as i32;
             let at = |curve: &[i32; 11]| interpolate(curve, centre_hz);
+            let matched = |value: i32| tools.pick(Tools::MATCHING, [0, value]);
             let log2_width_q8 = log2_q8((end - start) as u64);
             // In octaves that shrink at low frequencies, like hearing.
             let position = log2_q8(centre_hz as u64 + 230);
@@ -101,7 +104,10 @@ impl Layout {
                 + (((log2_width_q8 - (4 << 8)) * tuning::LEVEL_STEP_PER_WIDTH) >> 8)
                 + tools.pick(Tools::LOW_DELAY, [0, tuning::LEVEL_STEP_AT_LOW_DELAY]);
             let step_at_typical = at(&tuning::STEP_AT_TYPICAL)
-                + ((halvings_q8 * at(&tuning::STEP_PER_HALVING)) >> 8)
+                + ((halvings_q8
+                    * (at(&tuning::STEP_PER_HALVING) + matched(tuning::MATCHED_PER_HALVING)))
+                    >> 8)
+                + matched(at(&tuning::MATCHED_STEP))
                 + tools.pick(Tools::LOW_DELAY, [0, at(&tuning::STEP_AT_LOW_DELAY)]);
             bands.push(Band {
                 start: start as u16,
@@ -115,14 +121,19 @@ impl Layout {
                 typical_level: Level::from_q8(at(&tuning::TYPICAL_LEVEL)),
                 level_step: Level::from_q8(level_step.max(48)),
                 step_at_typical: Level::from_q8(step_at_typical),
-                step_slope_q8: at(&tuning::STEP_SLOPE) as i16,
+                step_slope_q8: (at(&tuning::STEP_SLOPE) + matched(tuning::MATCHED_SLOPE)) as i16,
                 step_in_quiet: Level::from_q8(at(&tuning::STEP_IN_QUIET)),
-                empty_level: Level::from_q8(at(&tuning::EMPTY_BAND_LEVEL)),
+                empty_level: Level::from_q8(
+                    at(&tuning::EMPTY_BAND_LEVEL) + matched(tuning::MATCHED_EMPTY_LEVEL),
+                ),
             });
             (start, position_below) = (end, position);
         }
         let longer_than_ms = |ms: usize| len * 1000 > ms * sample_rate;
+        let is_upper =
+            |band: &&Band| tools.has(Tools::MATCHING) && band.centre_hz >= tuning::TRELLIS_BELOW_HZ;
         Self {
+            trellis_end: bands.iter().find(is_upper).map_or(len, |band| band.bins().start),
             bands,
             duration_class: usize::from(!longer_than_ms(30)) + usize::from(!longer_than_ms(7)),
         }
@@ -136,7 +147,8 @@ fn band_end(start: usize, len: usize, sample_rate: usize, tools: Tools) -> usize
     let start_hz = (start as u64 * sample_rate as u64 / (2 * len as u64)) as usize;
     let audible = aligned(bins_q8(HEARING_LIMIT_HZ)).min(len);
     let (width_hz, limit) = if start < audible {
-        (interpolate(&tuning::BAND_WIDTH_HZ, start_hz as i32) as usize, audible)
+        let share_q8 = tools.pick(Tools::MATCHING, [256, tuning::MATCHED_WIDTH]);
+        ((interpolate(&tuning::BAND_WIDTH_HZ, start_hz as i32) * share_q8) as usize >> 8, audible)
     } else {
         (start_hz / 3, len)
     };

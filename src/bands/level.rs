@@ -64,6 +64,13 @@ impl Level {
         Self(self.0.abs())
     }
 
+    /// The amplitude, or the ratio, that this stands for.
+    #[cfg(feature = "ogg")]
+    #[inline(always)]
+    pub fn amplitude(self) -> f32 {
+        <crate::dsp::Float as crate::dsp::Kernels>::scale(1.0, self.q8())
+    }
+
     /// The level of two uncorrelated signals together.
     #[inline(always)]
     pub fn power_sum(self, other: Self) -> Self {

@@ -2,6 +2,7 @@
 
 pub(crate) mod allocation;
 pub(crate) mod blocks;
+pub(crate) mod contour;
 pub(crate) mod energy;
 pub(crate) mod layout;
 mod level;

@@ -2,14 +2,17 @@
 //!
 //! The noise has a constant magnitude and random signs, so a band's energy is exact and steady.
 
+use super::energy::Levels;
 use super::layout::Band;
-use super::{Level, tuning};
+use super::{Level, Tools, tuning};
 use crate::dsp::Kernels;
 use crate::dsp::math::{exp2_q8, log2_q8};
 
 /// From this level over the step, a band needs no help.
 const WELL_CODED: i32 = 1 << 8;
 const ONE_STEP_Q8: i32 = 1 << 8;
+
+const STRIDE: u32 = 0x9e37_79b9;
 
 /// Random signs. Each depends only on the seed and a counter, so they can be made in parallel.
 pub(crate) struct Noise {
@@ -19,14 +22,24 @@ pub(crate) struct Noise {
 impl Noise {
     /// The seed comes from the packet, so a decoder that starts anywhere makes the same noise.
     pub fn new(packet: &[u8]) -> Self {
-        let mix = |seed: u32, &byte: &u8| seed.wrapping_mul(0x0100_0193).wrapping_add(byte.into());
-        Self { counter: packet.iter().take(16).fold(packet.len() as u32, mix) }
+        let start = packet.iter().take(16);
+        Self { counter: start.fold(packet.len() as u32, |seed, &byte| mix(seed, byte.into())) }
+    }
+
+    /// The seed of a block with these `levels`, after that of the block before.
+    pub fn next_seed(seed: u32, levels: &Levels) -> u32 {
+        levels[..8].iter().fold(seed.wrapping_add(1), |seed, level| mix(seed, level.q8() as u32))
+    }
+
+    /// The noise from a `bin` of a channel on, in a block with this `seed`. It depends on no index.
+    #[inline(always)]
+    pub fn at(seed: u32, channel: usize, bin: usize) -> Self {
+        Self { counter: seed.wrapping_add(STRIDE.wrapping_mul(((channel << 14) + bin) as u32)) }
     }
 
     /// Gives each zero the magnitude `size`.
     #[inline(always)]
     fn fill(&mut self, values: &mut [i32], size: i32) {
-        const STRIDE: u32 = 0x9e37_79b9;
         let mut counter = self.counter;
         for value in values {
             counter = counter.wrapping_add(STRIDE);
@@ -37,6 +50,10 @@ impl Noise {
     }
 }
 
+fn mix(seed: u32, value: u32) -> u32 {
+    seed.wrapping_mul(0x0100_0193).wrapping_add(value)
+}
+
 /// A curve of [`tuning`] at a band's level over its step.
 #[inline(always)]
 fn at(curve: &[i32; 5], level: i32) -> i32 {
@@ -45,10 +62,19 @@ fn at(curve: &[i32; 5], level: i32) -> i32 {
     curve[index] + (((curve[index + 1] - curve[index]) * (position & 255)) >> 8)
 }
 
+/// How far a band with this level `over_step` is scaled to its level.
+#[inline(always)]
+pub(crate) fn level_trust_q8(over_step: Level, tools: Tools) -> i32 {
+    at(
+        tools.pick(Tools::MATCHING, [&tuning::LEVEL_TRUST, &tuning::MATCHED_LEVEL_TRUST]),
+        over_step.q8(),
+    )
+}
+
 /// Scales one band's `values`, in Q8 steps, into its bins of the spectrum. Overwrites them.
 #[inline(always)]
 pub(crate) fn reconstruct<A: Kernels>(
-    band: &Band,
+    (band, tools): (&Band, Tools),
     level: Level,
     step: Level,
     values: &mut [i32],
@@ -84,8 +110,9 @@ pub(crate) fn reconstruct<A: Kernels>(
         total_q8 += u64::from((size_q8 * size_q8 * zeros) >> 8);
     }
     let shortfall = ((log2_wanted_q8 - log2_q8(total_q8)) >> 1).clamp(-2 << 8, 2 << 8);
-    let gain = ((shortfall * at(&tuning::LEVEL_TRUST, over_step)) >> 8)
-        + at(&tuning::RESTORING_GAIN, over_step);
+    let restoring =
+        tools.pick(Tools::MATCHING, [&tuning::RESTORING_GAIN, &tuning::MATCHED_RESTORING_GAIN]);
+    let gain = ((shortfall * level_trust_q8(level - step, tools)) >> 8) + at(restoring, over_step);
     A::from_steps(values, step.q8() + gain, bins);
 }
 
@@ -102,7 +129,7 @@ mod tests {
             *Layout::for_lengths(&[512], 48_000, Default::default())[0].bands.last().unwrap();
         let (mut values, mut spectrum) = (vec![0; band.bins().len()], [0; 512]);
         reconstruct::<Fixed>(
-            &band,
+            (&band, Tools::default()),
             Level::from_q8(-2000),
             Level::ZERO,
             &mut values,

@@ -11,7 +11,12 @@ impl Tools {
     pub const STAND_ALONE: Self = Self(1 << 1);
     /// All packets have one size. This changes no decoding.
     pub const CONSTANT_RATE: Self = Self(1 << 2);
-    const KNOWN: u16 = (1 << 3) - 1;
+    /// For an encoder that matches envelopes: noise that it can foresee, a trellis in the low bands
+    /// alone, and allocation and noise fill to suit.
+    pub const MATCHING: Self = Self(1 << 3);
+    /// Blocks may have [contours](super::contour).
+    pub const CONTOURS: Self = Self(1 << 4);
+    const KNOWN: u16 = (1 << 5) - 1;
 
     /// The tools that a header's flags name, or the number of the first that is unknown.
     pub fn from_flags(flags: u16) -> Result<Self, u8> {
@@ -33,6 +38,11 @@ impl Tools {
     /// These tools, and `tool` too if it `is_used`.
     pub fn with(self, tool: Self, is_used: bool) -> Self {
         if is_used { Self(self.0 | tool.0) } else { self }
+    }
+
+    #[cfg(feature = "ogg")]
+    pub fn without(self, tool: Self) -> Self {
+        Self(self.0 & !tool.0)
     }
 
     /// The first of two values in a stream without `tool`, and the second in one with it.

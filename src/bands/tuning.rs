@@ -73,3 +73,19 @@ pub(crate) const HOLE_SHARE: i32 = -114;
 pub(crate) const LEVEL_TRUST: [i32; 5] = [200, 185, 125, 40, 0];
 /// A gain for the energy that rounding towards zero takes away.
 pub(crate) const RESTORING_GAIN: [i32; 5] = [20, 20, 20, 8, 0];
+
+// What changes in a stream with envelope matching.
+
+/// The trellis is kept for bands below this. The ear follows their waveform, where it gains most,
+/// and above it the search needs to move one index at a time.
+pub(crate) const TRELLIS_BELOW_HZ: i32 = 1000;
+/// Scales [`BAND_WIDTH_HZ`]. The indices now carry more of the spectrum's outline.
+pub(crate) const MATCHED_WIDTH: i32 = 256;
+/// Added to [`STEP_AT_TYPICAL`], [`STEP_PER_HALVING`], [`STEP_SLOPE`] and [`EMPTY_BAND_LEVEL`].
+pub(crate) const MATCHED_STEP: [i32; 11] = [-13, 12, 65, 82, 64, 35, 55, 50, -10, -30, -30];
+pub(crate) const MATCHED_PER_HALVING: i32 = -29;
+pub(crate) const MATCHED_SLOPE: i32 = -3;
+pub(crate) const MATCHED_EMPTY_LEVEL: i32 = -20;
+/// In place of [`LEVEL_TRUST`] and [`RESTORING_GAIN`].
+pub(crate) const MATCHED_LEVEL_TRUST: [i32; 5] = [142, 135, 135, 56, 0];
+pub(crate) const MATCHED_RESTORING_GAIN: [i32; 5] = [26, 26, 26, 8, 0];

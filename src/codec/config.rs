@@ -88,6 +88,9 @@ pub struct Settings {
     pub max_delay_us: Option<u32>,
     /// How long the encoder searches.
     pub effort: Effort,
+    /// Whether to use only the coding tools that Lapwing 1.0 decodes, at a cost in quality. With a
+    /// bound on the delay, no others are used anyway.
+    pub compatible: bool,
 }
 
 impl Settings {
@@ -99,6 +102,7 @@ impl Settings {
             cbr: false,
             max_delay_us: None,
             effort: Effort::Default,
+            compatible: false,
         }
     }
 }

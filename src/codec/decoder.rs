@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! packet → side information → allocation → shape decoder                     here
-//!        → noise fill → stereo rotation → inverse MDCT → overlap-add         in `synthesis`
+//!        → noise fill → contour → stereo rotation → inverse MDCT             in `synthesis`
 //! ```
 
 use alloc::vec::Vec;
@@ -44,14 +44,19 @@ impl<A: Kernels> Decoder<A> {
             for block in partition.blocks(&self.tiling) {
                 let (element, layout) = (coder.element, self.tiling.layout(block.length));
                 let mut side = SideInfo::silent(element);
-                coder.code_side_info(reader, layout, &mut side, |_, _, _| 0);
+                coder.code_side_info(reader, &self.tiling, block.length, &mut side, |_, _, _| 0);
                 let plan = BlockPlan::allocate(block, layout, &side, resolution);
                 let read_shapes = |channel, values: &mut [i32]| {
                     coder.shapes.decode(&plan.coded_bands(channel).shapes(), values, reader)?;
                     reader.end_of(Part::Shapes);
                     reader.check()
                 };
-                self.synthesis.add_block(&plan, noise, read_shapes, (element, planes, 0))?;
+                self.synthesis.add_block(
+                    (&self.tiling, &plan),
+                    noise,
+                    read_shapes,
+                    (element, planes, 0),
+                )?;
             }
         }
         self.previous = Some(resolution);
@@ -76,7 +81,7 @@ impl<A: Kernels> Decoder<A> {
     pub fn new(info: &StreamInfo) -> Self {
         let tiling = info.tiling();
         Self {
-            synthesis: Synthesis::new(&tiling, info.format().channels() > 1),
+            synthesis: Synthesis::new(&tiling, info.format().channels() > 1, 0),
             usage: BitUsage::default(),
             elements: ElementCoder::all(info, &tiling, None),
             previous: None,

@@ -30,6 +30,12 @@ pub(crate) struct Element {
 }
 
 impl Element {
+    /// The element of the first one or two channels.
+    #[cfg(feature = "ogg")]
+    pub fn first(count: usize) -> Self {
+        Self { channels: [0, count - 1], count }
+    }
+
     /// One or two channel numbers.
     pub fn channels(&self) -> &[usize] {
         &self.channels[..self.count]

@@ -1,9 +1,12 @@
 //! The encoder's pipeline. [`super::decoder`] is its mirror image.
 //!
 //! ```text
-//! samples → block choice → MDCT → stereo rotation → band levels      analysis, once a frame
-//!         → side information → allocation → shape quantizer          packing, at any rate
+//! samples → block choice → MDCT → stereo rotation → band levels → contour     analysis, once
+//!         → side information → allocation → (matching) → shape quantizer      packing, at any rate
 //! ```
+
+#[cfg(feature = "ogg")]
+mod matched;
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -15,13 +18,16 @@ use super::syntax::ElementCoder;
 use super::{Effort, StreamInfo};
 use crate::analysis::blocks::BlockChooser;
 use crate::analysis::demand::Demand;
-use crate::analysis::{bandwidth, levels, stereo};
+use crate::analysis::{bandwidth, contour, levels, stereo};
 use crate::bands::allocation::{COARSEST, Resolution};
 use crate::bands::blocks::{Halvings, Partition, Tiling};
 use crate::bands::stereo::AngleHistory;
 use crate::bands::{Level, Tools, energy};
 use crate::dsp::{Kernels, Mdct};
 use crate::entropy::packet::PacketWriter;
+use crate::quantizer::shape::ShapeCoder;
+#[cfg(feature = "ogg")]
+pub(crate) use matched::Matching;
 
 /// Turns samples into frames, and frames into packets.
 ///
@@ -41,10 +47,20 @@ pub(crate) struct Encoder<A: Kernels> {
     values: Vec<i32>,
 }
 
+/// Where a block's shapes go.
+struct Output<'a, 'b> {
+    shapes: &'a mut dyn ShapeCoder,
+    values: &'a mut [i32],
+    writer: &'a mut PacketWriter<'b>,
+}
+
+/// Is given the number of an element, and one of its blocks.
+type WriteShapes<'a> = dyn FnMut(usize, &BlockPlan, Output) + 'a;
+
 impl<A: Kernels> Encoder<A> {
     /// Analyses a group's `frames`, and adds them to `demand`. `planes` hold one more frame on each
     /// side. The quietness of the group before decides the overlap with it.
-    #[cfg(any(test, feature = "ogg"))]
+    #[cfg(feature = "ogg")]
     pub fn analyse_group(
         &mut self,
         planes: &[Vec<A::Sample>],
@@ -94,6 +110,22 @@ impl<A: Kernels> Encoder<A> {
         }
     }
 
+    /// Adds to `demand` about what the frame `at` a position takes, without choosing its blocks.
+    #[cfg(feature = "ogg")]
+    pub fn glance(
+        &mut self,
+        planes: &[Vec<A::Sample>],
+        at: usize,
+        frame: &mut Frame<A::Sample>,
+        demand: &mut Demand,
+    ) {
+        for (index, own) in frame.elements.iter_mut().enumerate() {
+            own.partition = Partition::whole(Halvings(0), Halvings(0));
+            self.transform(planes, at, own);
+            self.measure(index, own, frame.quietness, demand);
+        }
+    }
+
     fn transform(
         &mut self,
         planes: &[Vec<A::Sample>],
@@ -123,10 +155,17 @@ impl<A: Kernels> Encoder<A> {
         for block in partition.blocks(&self.tiling) {
             let bands = &self.tiling.layout(block.length).bands;
             let spectra = &mut own.spectra_mut(&block)[..channels];
-            let angles = stereo::choose_and_rotate::<A>(history, bands, spectra);
+            let angles = stereo::choose_and_rotate::<A>(history, self.tiling.tools, bands, spectra);
             let levels = energy::measure_all::<A>(bands, spectra);
+            let contour = contour::choose_and_remove(
+                (&self.tiling, &mut self.mdct),
+                &block,
+                spectra,
+                quietness,
+                &mut self.chooser.spectrum,
+            );
             demand.count::<A>(bands, spectra, &levels, &angles, quietness);
-            own.measured.push(Measured { angles, levels });
+            own.measured.push(Measured { angles, contour, levels });
         }
     }
 
@@ -140,6 +179,27 @@ impl<A: Kernels> Encoder<A> {
         packet: &mut [u8],
         min_len: usize,
     ) -> usize {
+        self.write(frame, coarseness, packet, min_len, &mut |element, plan, output| {
+            let values = &mut output.values[..plan.block.span.len];
+            for (channel, spectrum) in
+                frame.elements[element].spectra[..plan.side.channels].iter().enumerate()
+            {
+                let coded = plan.coded_bands(channel);
+                plan.to_steps::<A>(&coded, &spectrum[plan.block.bins()], values);
+                output.shapes.encode(&coded.shapes(), values, output.writer);
+            }
+        })
+    }
+
+    /// The same as [`Self::pack`], but for each block's shapes, which are left to `write_shapes`.
+    fn write(
+        &mut self,
+        frame: &Frame<A::Sample>,
+        coarseness: i32,
+        packet: &mut [u8],
+        min_len: usize,
+        write_shapes: &mut WriteShapes,
+    ) -> usize {
         if coarseness >= COARSEST || frame.is_silent() {
             // Zeros read as a silent frame.
             packet[..min_len].fill(0);
@@ -151,7 +211,7 @@ impl<A: Kernels> Encoder<A> {
         let mut writer = PacketWriter::new(packet);
         self.write_header(&mut writer, resolution);
         for (index, own) in frame.elements.iter().enumerate() {
-            self.write_element(&mut writer, index, own, resolution);
+            self.write_element(&mut writer, index, own, resolution, write_shapes);
         }
         let bits = writer.finish(min_len);
         self.previous = (bits <= capacity).then_some(resolution);
@@ -164,6 +224,7 @@ impl<A: Kernels> Encoder<A> {
         element: usize,
         own: &ElementFrame<A::Sample>,
         resolution: Resolution,
+        write_shapes: &mut WriteShapes,
     ) {
         let coder = &mut self.elements[element];
         let bare = (resolution.coarseness.q8() > bandwidth::THRIFTIEST).then(|| own.as_one_block());
@@ -177,14 +238,19 @@ impl<A: Kernels> Encoder<A> {
             let layout = self.tiling.layout(block.length);
             let mut side =
                 measured.propose(own.element, layout, resolution, &mut self.bandwidths[element]);
-            coder.code_side_info(writer, layout, &mut side, levels::rounding(resolution));
+            coder.code_side_info(
+                writer,
+                &self.tiling,
+                block.length,
+                &mut side,
+                levels::rounding(resolution),
+            );
             let plan = BlockPlan::allocate(block, layout, &side, resolution);
-            for channel in 0..side.channels {
-                let (coded, values) =
-                    (plan.coded_bands(channel), &mut self.values[..block.span.len]);
-                plan.to_steps::<A>(&coded, &own.spectra[channel][block.bins()], values);
-                coder.shapes.encode(&coded.shapes(), values, writer);
-            }
+            write_shapes(
+                element,
+                &plan,
+                Output { shapes: &mut *coder.shapes, values: &mut self.values, writer },
+            );
         }
     }
 
@@ -212,7 +278,7 @@ impl<A: Kernels> Encoder<A> {
         let elements = ElementCoder::all(info, &tiling, Some(effort));
         let has_pairs = elements.iter().any(|coder| coder.element.is_pair());
         Self {
-            mdct: tiling.mdct(),
+            mdct: tiling.mdct(0),
             chooser: BlockChooser::new(&tiling, info.format().sample_rate(), has_pairs, effort),
             chosen_angles: vec![AngleHistory::default(); elements.len()],
             bandwidths: vec![[0; 2]; elements.len()],

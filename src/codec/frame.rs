@@ -10,6 +10,7 @@ use crate::analysis::channels::Channels;
 use crate::bands::Level;
 use crate::bands::allocation::Resolution;
 use crate::bands::blocks::{Block, Partition, Tiling};
+use crate::bands::contour::Contour;
 use crate::bands::energy::Levels;
 use crate::bands::layout::{Layout, MAX_BANDS};
 use crate::bands::stereo::Angles;
@@ -18,6 +19,7 @@ use crate::bands::stereo::Angles;
 #[derive(Clone, Copy)]
 pub(super) struct Measured {
     pub angles: Angles,
+    pub contour: Contour,
     pub levels: [Levels; 2],
 }
 
@@ -30,7 +32,8 @@ impl Measured {
         resolution: Resolution,
         bandwidths: &mut [u8; 2],
     ) -> SideInfo {
-        let mut side = SideInfo { angles: self.angles, ..SideInfo::silent(element) };
+        let mut side =
+            SideInfo { angles: self.angles, contour: self.contour, ..SideInfo::silent(element) };
         for (channel, envelope) in side.envelopes[..side.channels].iter_mut().enumerate() {
             let (levels, previous) = (self.levels[channel], bandwidths[channel]);
             bandwidths[channel] = bandwidth::choose(&layout.bands, &levels, resolution, previous);
@@ -69,7 +72,14 @@ impl<S> ElementFrame<S> {
         let lowest = self.measured.iter().map(|block| block.levels[0][0]).max();
         let levels =
             [lowest.unwrap_or(Level::SILENT), Level::SILENT].map(|level| [level; MAX_BANDS]);
-        (partition, [Measured { angles: [self.measured[0].angles[0]; MAX_BANDS], levels }])
+        (
+            partition,
+            [Measured {
+                angles: [self.measured[0].angles[0]; MAX_BANDS],
+                contour: Contour::FLAT,
+                levels,
+            }],
+        )
     }
 }
 

@@ -1,6 +1,6 @@
 //! The codec itself: frames of audio to packets and back, with no files, threads or allocation.
 
-#[cfg(test)]
+#[cfg(all(test, feature = "ogg"))]
 mod agreement;
 mod concealment;
 mod config;
@@ -10,6 +10,8 @@ pub(crate) mod encoder;
 mod error;
 pub(crate) mod frame;
 mod header;
+#[cfg(feature = "ogg")]
+mod matching;
 mod packet_decoder;
 mod packet_encoder;
 mod plan;

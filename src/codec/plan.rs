@@ -2,6 +2,7 @@
 //! the back end's values.
 
 use super::syntax::SideInfo;
+use crate::bands::Tools;
 use crate::bands::allocation::{Resolution, Steps, allocate, is_coded};
 use crate::bands::blocks::Block;
 use crate::bands::layout::{Layout, MAX_BANDS};
@@ -26,6 +27,7 @@ pub(crate) struct CodedBands {
     count: usize,
     halvings: usize,
     duration_class: usize,
+    trellis_end: usize,
     channel: usize,
 }
 
@@ -35,8 +37,8 @@ impl CodedBands {
     }
 
     pub fn shapes(&self) -> Shapes<'_> {
-        let Self { halvings, duration_class, channel, .. } = *self;
-        Shapes { bands: &self.bands[..self.count], halvings, duration_class, channel }
+        let Self { halvings, duration_class, trellis_end, channel, .. } = *self;
+        Shapes { bands: &self.bands[..self.count], halvings, duration_class, trellis_end, channel }
     }
 }
 
@@ -61,6 +63,7 @@ impl<'a> BlockPlan<'a> {
             count: 0,
             halvings: self.block.length.count(),
             duration_class: self.layout.duration_class,
+            trellis_end: self.layout.trellis_end,
             channel,
         };
         let envelope = &self.side.envelopes[channel];
@@ -92,19 +95,22 @@ impl<'a> BlockPlan<'a> {
     /// Scales a channel's `values` into its `spectrum`, with noise in the holes. Overwrites them.
     pub fn fill_and_scale<A: Kernels>(
         &self,
+        tools: Tools,
         channel: usize,
         values: &mut [i32],
         noise: &mut Noise,
         spectrum: &mut [A::Sample],
     ) {
-        let (envelope, mut end) = (&self.side.envelopes[channel], 0);
+        let envelope = &self.side.envelopes[channel];
         vectorized!(for (number, band) in self.layout.bands[..envelope.count].iter().enumerate() {
             let (level, step) = (envelope.levels[number], self.steps[channel][number]);
             let (values, bins) = (&mut values[band.bins()], &mut spectrum[band.bins()]);
-            reconstruct::<A>(band, level, step, values, noise, bins);
-            end = band.bins().end;
+            if tools.has(Tools::MATCHING) {
+                *noise = Noise::at(self.side.noise_seed, channel, band.bins().start);
+            }
+            reconstruct::<A>((band, tools), level, step, values, noise, bins);
         });
-        spectrum[end..self.block.span.len].fill(A::Sample::default());
+        spectrum[values.len()..self.block.span.len].fill(A::Sample::default());
     }
 
     /// Turns a pair's major and minor spectra back into left and right.

@@ -1,8 +1,9 @@
 //! The stream's header: all that a decoder must know before the first packet.
 
-use super::{BackEnd, Error, Format, Settings};
+use super::{BackEnd, Effort, Error, Format, Settings};
 use crate::bands::Tools;
 use crate::bands::blocks::{MAX_DEPTH, Tiling};
+use crate::quantizer::shape::Freedom;
 
 const VERSION: u8 = 1;
 const MIN_DELAY_US: u32 = 5000;
@@ -71,7 +72,12 @@ impl StreamInfo {
             }
         };
         let is_bounded = settings.max_delay_us.is_some();
+        let has_new_tools = !is_bounded && !settings.compatible;
+        // At a constant rate each frame finds its own steps, which leaves no room for a search.
+        let can_match = !settings.cbr && settings.back_end.freedom != Freedom::Nowhere;
         let tools = Tools::default()
+            .with(Tools::MATCHING, has_new_tools && can_match)
+            .with(Tools::CONTOURS, has_new_tools && settings.effort != Effort::Fast)
             .with(Tools::LOW_DELAY, is_bounded)
             .with(Tools::STAND_ALONE, is_bounded || settings.cbr)
             .with(Tools::CONSTANT_RATE, settings.cbr);
@@ -143,9 +149,12 @@ impl StreamInfo {
             false => overlap == frame_len,
             true => overlap.is_multiple_of(2) && overlap <= frame_len >> depth,
         };
+        let contours_fit = !self.tools.has(Tools::CONTOURS)
+            || !self.is_low_delay() && frame_len.is_power_of_two() && frame_len >= 512;
         // Frames of at most 128 ms bound the audio that one small packet stands for.
         frame_len <= MAX_FRAME_LEN.min(self.format.sample_rate() as usize * 16 / 125)
             && blocks_fit
+            && contours_fit
             && overlaps_fit()
             && (1..=MAX_GROUP_SAMPLES / (frame_len * self.format.channels()))
                 .contains(&self.group_frames())
@@ -226,6 +235,16 @@ impl StreamInfo {
         let (channels, frame_len) = (self.format.channels(), self.frame_len());
         let fits = lengths.len() == channels && lengths.all(|len| len == frame_len);
         if fits { Ok(()) } else { Err(Error::Planes(channels, frame_len)) }
+    }
+
+    #[cfg(feature = "ogg")]
+    pub(crate) fn has(&self, tool: Tools) -> bool {
+        self.tools.has(tool)
+    }
+
+    #[cfg(feature = "ogg")]
+    pub(crate) fn without(self, tool: Tools) -> Self {
+        Self { tools: self.tools.without(tool), ..self }
     }
 
     pub(crate) fn is_low_delay(&self) -> bool {

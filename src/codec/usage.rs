@@ -11,7 +11,7 @@ pub struct BitUsage {
     pub blocks: u64,
     /// Stereo angles.
     pub stereo: u64,
-    /// Band levels.
+    /// Band levels and contours.
     pub energies: u64,
     /// The back end's indices.
     pub shapes: u64,

@@ -56,6 +56,8 @@ pub trait Kernels: Copy + Default + Debug + Send + Sync + 'static {
     type Sample: Copy + Default + PartialEq + Debug + Send + Sync + 'static;
     /// Plans and scratch memory for transforms.
     type Transforms: Send + Sync;
+    /// Whether the results are the same on every processor.
+    const IS_EXACT: bool;
 
     /// Takes a sample from the caller's format.
     fn import<P: Pcm>(pcm: P) -> Self::Sample;
@@ -66,6 +68,8 @@ pub trait Kernels: Copy + Default + Debug + Send + Sync + 'static {
     fn weight(q31: i32) -> Self::Sample;
     /// A sample times a weight, rounded.
     fn mul(sample: Self::Sample, weight: Self::Sample) -> Self::Sample;
+    /// A sample times 2^(`log2_gain_q8` / 256), saturating.
+    fn scale(sample: Self::Sample, log2_gain_q8: i32) -> Self::Sample;
     /// The saturating sum.
     fn add(a: Self::Sample, b: Self::Sample) -> Self::Sample;
     /// The saturating difference.

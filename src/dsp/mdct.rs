@@ -18,6 +18,17 @@ pub(crate) struct Span {
     pub right_overlap: usize,
 }
 
+impl Span {
+    /// The same place at a sample rate that is halved so many times.
+    #[inline(always)]
+    pub fn decimated(self, halvings: usize) -> Self {
+        let [start, len, left_overlap, right_overlap] =
+            [self.start, self.len, self.left_overlap, self.right_overlap]
+                .map(|samples| samples >> halvings);
+        Self { start, len, left_overlap, right_overlap }
+    }
+}
+
 /// Forward and inverse transforms for a set of block lengths and overlaps.
 pub(crate) struct Mdct<A: Kernels> {
     transforms: A::Transforms,
@@ -36,6 +47,11 @@ impl<A: Kernels> Mdct<A> {
     pub fn slope(&self, overlap: usize) -> &Slope<A::Sample> {
         let slope = self.slopes.iter().find(|slope| slope.inner.len() == overlap / 2);
         slope.expect("the overlap was prepared")
+    }
+
+    /// The DCT-IV alone, of a prepared length.
+    pub fn dct4(&mut self, values: &mut [A::Sample]) {
+        A::dct4(&mut self.transforms, values);
     }
 
     /// Transforms one block of `samples` into `spectrum`, which has the block's length.

@@ -16,6 +16,8 @@ pub(crate) use arithmetic::{Kernels, MAX_STEPS_Q8};
 pub use fixed::{Fixed, Q15, Q31};
 #[cfg(feature = "float")]
 pub use float::Float;
+#[cfg(feature = "ogg")]
+pub(crate) use float::stft;
 pub(crate) use interleave::{deinterleave, interleave};
 pub(crate) use mdct::{Mdct, Span};
 pub(crate) use simd::vectorized;

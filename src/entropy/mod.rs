@@ -11,7 +11,6 @@ pub(crate) mod model;
 pub(crate) mod packet;
 pub(crate) mod range;
 #[cfg(feature = "training")]
-#[doc(hidden)]
 pub mod training;
 pub mod vsvec;
 

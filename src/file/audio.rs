@@ -1,5 +1,7 @@
 //! A whole recording in memory.
 
+mod envelopes;
+
 use std::io::{Read, Write};
 use std::path::Path;
 
@@ -111,6 +113,7 @@ impl Audio {
 
     fn encode_to<W: Write>(&self, output: W, settings: &Settings) -> Result<W, Error> {
         let mut encoder = Encoder::new(output, self.format, settings, &self.tags)?;
+        encoder.preview(&self.samples)?;
         encoder.write(&self.samples)?;
         encoder.finish()
     }

@@ -62,6 +62,12 @@ impl<W: Write> Encoder<W> {
         self.stream.info()
     }
 
+    /// Looks at all the audio ahead of writing it, so that the stream gets one quality throughout.
+    /// See [`StreamEncoder::preview`].
+    pub fn preview(&mut self, samples: &[f32]) -> Result<(), Error> {
+        self.stream.preview(samples)
+    }
+
     /// Encodes interleaved samples: any number, but as many for each channel.
     pub fn write(&mut self, samples: &[f32]) -> Result<(), Error> {
         let format = self.info().format();

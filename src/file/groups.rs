@@ -3,8 +3,11 @@
 mod batches;
 mod edges;
 mod group;
+mod survey;
 mod threads;
+mod workers;
 
+use crate::bands::Tools;
 use crate::codec::rate::RateControl;
 use crate::codec::{Arithmetic, Error, Format, PacketEncoder, Settings, StreamInfo};
 use batches::Batches;
@@ -40,6 +43,8 @@ pub(crate) struct GroupEncoder<A: Arithmetic> {
 impl<A: Arithmetic> GroupEncoder<A> {
     pub fn new(format: Format, settings: &Settings) -> Result<Self, Error> {
         let info = StreamInfo::new(format, settings)?;
+        // The search is in floating point, which would spoil an exact arithmetic's bytes.
+        let info = if A::IS_EXACT { info.without(Tools::MATCHING) } else { info };
         let mut rate = RateControl::new(info, settings.rate, settings.effort)?;
         rate.allow_for(|len| overhead_q8(&info, len));
         let (mode, pending) = if info.is_low_delay() {
@@ -62,6 +67,13 @@ impl<A: Arithmetic> GroupEncoder<A> {
 
     pub fn info(&self) -> &StreamInfo {
         &self.info
+    }
+
+    /// Takes samples of a first pass, which comes before any [`Self::push`].
+    pub fn preview(&mut self, interleaved: &[f32]) {
+        if let Mode::Batches(batches) = &mut self.mode {
+            batches.preview(interleaved);
+        }
     }
 
     /// Takes whole frames of samples, and gives the packets that they complete.
@@ -94,6 +106,7 @@ impl<A: Arithmetic> GroupEncoder<A> {
                 packets = encode_frames(encoder, &mut self.pending);
             }
             Mode::Batches(batches) => {
+                batches.end_preview();
                 while let Some((part, rest)) =
                     input.split_at_checked(batches.input_len() - self.pending.len())
                 {

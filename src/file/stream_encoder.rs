@@ -22,6 +22,7 @@ pub struct StreamEncoder {
     make: MakeGroups,
     /// `None` between streams.
     groups: Option<Box<dyn Groups>>,
+    has_begun: bool,
     packets: PageWriter,
 }
 
@@ -44,6 +45,7 @@ impl StreamEncoder {
             settings: *settings,
             make: |format, settings| Ok(Box::new(GroupEncoder::<A>::new(format, settings)?)),
             groups: Some(Box::new(groups)),
+            has_begun: false,
             packets: PageWriter::new(info, tags),
         })
     }
@@ -51,6 +53,24 @@ impl StreamEncoder {
     /// The stream's header.
     pub fn info(&self) -> &StreamInfo {
         &self.info
+    }
+
+    /// Looks at interleaved samples ahead of encoding them. Where the audio can be read twice, give
+    /// this all of it first, in pieces of any size. The whole stream then gets one quality, which
+    /// meets the bit rate. Otherwise the quality follows the audio slowly, and the mean rate is met
+    /// less closely.
+    ///
+    /// Memory stays bounded. With a bound on the delay or a constant bit rate, there is no gain.
+    ///
+    /// # Errors
+    /// If encoding has begun, or the samples do not divide into the channels.
+    pub fn preview(&mut self, samples: &[f32]) -> Result<(), Error> {
+        length_of(samples, self.info.format())?;
+        if self.has_begun {
+            return Err(Error::Invalid("a preview must come before any encoding".into()));
+        }
+        self.groups()?.preview(samples);
+        Ok(())
     }
 
     /// Encodes interleaved samples: any number, but as many for each channel. Gives the bytes that
@@ -78,19 +98,23 @@ impl StreamEncoder {
     /// Drops what has not been given out, and begins another stream with the same format, settings
     /// and tags.
     pub fn reset(&mut self) {
-        self.groups = None;
+        (self.groups, self.has_begun) = (None, false);
         self.packets.reset();
     }
 
     fn push(&mut self, samples: &[f32]) -> Result<(), Error> {
-        let format = self.info.format();
-        length_of(samples, format)?;
-        let groups = match &mut self.groups {
-            Some(groups) => groups,
-            none => none.insert((self.make)(format, &self.settings)?),
-        };
-        self.packets.write(samples, groups.push(samples));
+        length_of(samples, self.info.format())?;
+        let packets = self.groups()?.push(samples);
+        self.packets.write(samples, packets);
+        self.has_begun = true;
         Ok(())
+    }
+
+    fn groups(&mut self) -> Result<&mut Box<dyn Groups>, Error> {
+        Ok(match &mut self.groups {
+            Some(groups) => groups,
+            none => none.insert((self.make)(self.info.format(), &self.settings)?),
+        })
     }
 }
 
@@ -106,11 +130,16 @@ type MakeGroups = fn(Format, &Settings) -> Result<Box<dyn Groups>, codec::Error>
 
 /// A group encoder of either arithmetic, which keeps that choice out of the stream encoders' types.
 trait Groups: Send + Sync {
+    fn preview(&mut self, samples: &[f32]);
     fn push(&mut self, samples: &[f32]) -> Vec<Vec<u8>>;
     fn finish(self: Box<Self>) -> Vec<Vec<u8>>;
 }
 
 impl<A: Arithmetic> Groups for GroupEncoder<A> {
+    fn preview(&mut self, samples: &[f32]) {
+        GroupEncoder::preview(self, samples);
+    }
+
     fn push(&mut self, samples: &[f32]) -> Vec<Vec<u8>> {
         GroupEncoder::push(self, samples)
     }

@@ -7,7 +7,7 @@ use super::prefix::back_end::{self as prefix, FIXED_RADIX, HUFFMAN, VARIABLE_RAD
 use super::pulse::back_end::{self as pulse, Cwrs, Fpc};
 use super::re8::back_end::{self as re8, Plain, Ste, Voronoi};
 use super::re8::packed::{PackedSte, PackedVoronoi};
-use super::shape::{Setup, ShapeCoder};
+use super::shape::{Freedom, Setup, ShapeCoder};
 use super::{scalar, sign, trellis};
 
 /// A quantizer together with the entropy code of its output.
@@ -20,15 +20,16 @@ pub struct BackEnd {
     pub(crate) id: u8,
     quantizer: &'static str,
     entropy: &'static str,
+    pub(crate) freedom: Freedom,
     pub(crate) build: fn(&Setup) -> Box<dyn ShapeCoder>,
 }
 
 macro_rules! back_ends {
-    ($($name:ident = $id:literal, $quantizer:literal, $entropy:literal, $build:expr;)*) => {
+    ($($name:ident = $id:literal, $quantizer:literal, $entropy:literal, $freedom:ident, $build:expr;)*) => {
         impl BackEnd {
             $(
                 #[doc = concat!("The `", $quantizer, "` quantizer with the `", $entropy, "` code.")]
-                pub const $name: Self = Self { id: $id, quantizer: $quantizer, entropy: $entropy, build: $build };
+                pub const $name: Self = Self { id: $id, quantizer: $quantizer, entropy: $entropy, freedom: Freedom::$freedom, build: $build };
             )*
 
             /// Every back end. The default comes first, and each quantizer's default code first.
@@ -40,20 +41,20 @@ macro_rules! back_ends {
 }
 
 back_ends! {
-    TRELLIS = 0, "trellis", "range", trellis::build;
-    SCALAR = 1, "scalar", "range", scalar::build;
-    SCALAR_VSVEC = 2, "scalar", "vsvec", |setup| prefix::build(setup, dead_zone, &FIXED_RADIX);
-    SCALAR_VSVEC_VARIABLE = 3, "scalar", "vsvec-variable", |setup| prefix::build(setup, dead_zone, &VARIABLE_RADIX);
-    SCALAR_HUFFMAN = 4, "scalar", "huffman", |setup| prefix::build(setup, dead_zone, &HUFFMAN);
-    CWRS = 5, "cwrs", "index", pulse::build::<Cwrs>;
-    CWRS_VSVEC = 6, "cwrs", "vsvec", |setup| prefix::build(setup, pulse::quantize::<Cwrs>, &FIXED_RADIX);
-    FPC = 7, "fpc", "index", pulse::build::<Fpc>;
-    FPC_VSVEC = 8, "fpc", "vsvec", |setup| prefix::build(setup, pulse::quantize::<Fpc>, &FIXED_RADIX);
-    RE8_STE = 9, "re8-ste", "index", re8::build::<Plain<Ste>>;
-    RE8_STE_VSVEC = 10, "re8-ste", "vsvec", re8::build::<PackedSte>;
-    RE8_VORONOI = 11, "re8-voronoi", "index", re8::build::<Plain<Voronoi>>;
-    RE8_VORONOI_VSVEC = 12, "re8-voronoi", "vsvec", re8::build::<PackedVoronoi>;
-    SIGN = 13, "sign", "index", sign::back_end::build;
+    TRELLIS = 0, "trellis", "range", UpperBands, trellis::build;
+    SCALAR = 1, "scalar", "range", AllBands, scalar::build;
+    SCALAR_VSVEC = 2, "scalar", "vsvec", AllBands, |setup| prefix::build(setup, dead_zone, &FIXED_RADIX);
+    SCALAR_VSVEC_VARIABLE = 3, "scalar", "vsvec-variable", AllBands, |setup| prefix::build(setup, dead_zone, &VARIABLE_RADIX);
+    SCALAR_HUFFMAN = 4, "scalar", "huffman", AllBands, |setup| prefix::build(setup, dead_zone, &HUFFMAN);
+    CWRS = 5, "cwrs", "index", Nowhere, pulse::build::<Cwrs>;
+    CWRS_VSVEC = 6, "cwrs", "vsvec", Nowhere, |setup| prefix::build(setup, pulse::quantize::<Cwrs>, &FIXED_RADIX);
+    FPC = 7, "fpc", "index", Nowhere, pulse::build::<Fpc>;
+    FPC_VSVEC = 8, "fpc", "vsvec", Nowhere, |setup| prefix::build(setup, pulse::quantize::<Fpc>, &FIXED_RADIX);
+    RE8_STE = 9, "re8-ste", "index", Nowhere, re8::build::<Plain<Ste>>;
+    RE8_STE_VSVEC = 10, "re8-ste", "vsvec", Nowhere, re8::build::<PackedSte>;
+    RE8_VORONOI = 11, "re8-voronoi", "index", Nowhere, re8::build::<Plain<Voronoi>>;
+    RE8_VORONOI_VSVEC = 12, "re8-voronoi", "vsvec", Nowhere, re8::build::<PackedVoronoi>;
+    SIGN = 13, "sign", "index", Nowhere, sign::back_end::build;
 }
 
 impl BackEnd {

@@ -19,7 +19,7 @@ fn build(back_end: &BackEnd, effort: Option<Effort>) -> Box<dyn ShapeCoder> {
 }
 
 fn shapes(bands: &[CodedBand]) -> Shapes<'_> {
-    Shapes { bands, halvings: 0, duration_class: 0, channel: 0 }
+    Shapes { bands, halvings: 0, duration_class: 0, trellis_end: BLOCK_LEN / 2, channel: 0 }
 }
 
 /// Bands of any width, with gaps, whose levels lie up to `octaves` above the lowest that is coded.

@@ -20,5 +20,4 @@ mod tuning;
 
 pub use back_end::{BackEnd, UnknownBackEnd};
 #[cfg(feature = "training")]
-#[doc(hidden)]
 pub use prefix::training;

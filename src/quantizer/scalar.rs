@@ -5,12 +5,12 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::context::{Contexts, MAX_INDEX, Weights, code_index, write_signs};
-use super::shape::{Setup, ShapeCoder, Shapes};
+use super::shape::{CodedBand, Setup, ShapeCoder, Shapes};
 use crate::dsp::vectorized;
 use crate::entropy::model::{SymbolTable, WeightTable, trained};
 use crate::entropy::packet::{Corrupt, PacketReader, PacketWriter};
 
-static WEIGHTS: Weights = trained!(WeightTable, "scalar-context");
+pub(super) static WEIGHTS: Weights = trained!(WeightTable, "scalar-context");
 /// An index's size. Rows: classes of expected magnitude.
 static INDEX: SymbolTable = trained!(SymbolTable, "scalar-index");
 
@@ -23,6 +23,34 @@ pub(super) fn quantize(value_q8: i32) -> u32 {
     ((value_q8.unsigned_abs() + ROUNDING_Q8) >> 8).min(MAX_INDEX)
 }
 
+/// Rounds and writes one band of `values`. The other two slices are scratch memory.
+#[inline(always)]
+pub(super) fn write_band(
+    contexts: &mut Contexts,
+    (shapes, band): (&Shapes, &CodedBand),
+    values: &mut [i32],
+    (classes, half_steps): (&mut [u8], &mut [i32]),
+    writer: &mut PacketWriter,
+) {
+    let values = &mut values[band.bins()];
+    let half_steps = &mut half_steps[..values.len()];
+    for (size, &value) in half_steps.iter_mut().zip(&*values) {
+        *size = 2 * quantize(value) as i32;
+    }
+    contexts.set_magnitudes(band, half_steps.iter().map(|&size| size as u32));
+    contexts.classes(shapes, band, classes);
+    for (&size, &class) in half_steps.iter().zip(&*classes) {
+        code_index(writer, &INDEX, 0, class.into(), size as u32 / 2);
+    }
+    write_signs(writer, half_steps, values);
+}
+
+/// Reads a magnitude in half steps.
+#[inline(always)]
+pub(super) fn read_magnitude(reader: &mut PacketReader, class: usize) -> u32 {
+    2 * code_index(reader, &INDEX, 0, class, 0)
+}
+
 struct Scalar {
     contexts: Contexts,
     // The encoder's memory for one band.
@@ -33,7 +61,7 @@ struct Scalar {
 pub(super) fn build(setup: &Setup) -> Box<dyn ShapeCoder> {
     let len = if setup.effort.is_some() { setup.lengths[0] } else { 0 };
     Box::new(Scalar {
-        contexts: Contexts::new(setup, &WEIGHTS),
+        contexts: Contexts::new(setup, [&WEIGHTS; 2]),
         classes: vec![0; len],
         half_steps: vec![0; len],
     })
@@ -47,19 +75,15 @@ impl ShapeCoder for Scalar {
     fn encode(&mut self, shapes: &Shapes, values: &mut [i32], writer: &mut PacketWriter) {
         vectorized!({
             self.contexts.prepare(shapes);
-            for band in shapes.bands {
-                let values = &mut values[band.bins()];
-                let half_steps = &mut self.half_steps[..values.len()];
-                for (size, &value) in half_steps.iter_mut().zip(&*values) {
-                    *size = 2 * quantize(value) as i32;
-                }
-                self.contexts.set_magnitudes(band, half_steps.iter().map(|&size| size as u32));
-                self.contexts.classes(shapes, band, &mut self.classes);
-                for (&size, &class) in half_steps.iter().zip(&self.classes) {
-                    code_index(writer, &INDEX, 0, class.into(), size as u32 / 2);
-                }
-                write_signs(writer, half_steps, values);
-            }
+            writer.locally(
+                #[inline(always)]
+                |writer| {
+                    for band in shapes.bands {
+                        let scratch = (&mut self.classes[..], &mut self.half_steps[..]);
+                        write_band(&mut self.contexts, (shapes, band), values, scratch, writer);
+                    }
+                },
+            );
             self.contexts.remember(shapes);
         });
     }
@@ -70,13 +94,7 @@ impl ShapeCoder for Scalar {
         values: &mut [i32],
         reader: &mut PacketReader,
     ) -> Result<(), Corrupt> {
-        self.contexts.decode(
-            shapes,
-            values,
-            reader,
-            #[inline(always)]
-            |reader, class| 2 * code_index(reader, &INDEX, 0, class, 0),
-        );
+        self.contexts.decode(shapes, values, reader, read_magnitude, read_magnitude);
         Ok(())
     }
 }

@@ -14,8 +14,18 @@ pub enum Effort {
     /// The balance that suits most uses.
     #[default]
     Default,
-    /// Many times slower, for slightly fewer bits.
+    /// Many times slower, for some fewer bits.
     Best,
+}
+
+/// Where a back end gives back any whole numbers of steps just as they are, so that
+/// envelope matching can choose them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Freedom {
+    Nowhere,
+    /// From [`Shapes::trellis_end`] up.
+    UpperBands,
+    AllBands,
 }
 
 /// What a back end needs to know to allocate its memory, once.
@@ -57,13 +67,23 @@ pub(crate) struct Shapes<'a> {
     pub halvings: usize,
     /// 0, 1 or 2 for a long, middle or short block, whatever the sample rate.
     pub duration_class: usize,
+    /// The bin from which the trellis gives way to the scalar quantizer.
+    pub trellis_end: usize,
     /// 1 for a pair's minor channel, else 0.
     pub channel: usize,
 }
 
+impl Shapes<'_> {
+    /// The bands below [`Self::trellis_end`], and the others.
+    #[inline(always)]
+    pub fn parts(&self) -> (&[CodedBand], &[CodedBand]) {
+        self.bands.split_at(self.bands.partition_point(|band| band.bins().start < self.trellis_end))
+    }
+}
+
 /// A quantizer and its entropy code, for one pair or single channel.
 ///
-/// `values` has the block's length and is measured in Q8 steps, within ±`MAX_STEPS_Q8`. Only the
+/// `values` holds the block's bins, at least up to the last coded band, and is measured in Q8 steps, within ±`MAX_STEPS_Q8`. Only the
 /// coded bands' bins count, and the others must be left alone. The noise to aim for is that of a
 /// uniform quantizer with a step of one. Noise fill then treats what was decoded as exactly zero
 /// as holes, and scales sparse bands part of the way to their level.

@@ -1,6 +1,6 @@
 //! Signals, a round trip and measurements. A signal is a list of channels.
 
-use lapwing::codec::{Format, Rate, Settings, StreamInfo};
+use lapwing::codec::{Effort, Format, Rate, Settings, StreamInfo};
 use lapwing::file::Audio;
 use rustfft::{FftPlanner, num_complex::Complex};
 use std::f64::consts::TAU;
@@ -73,6 +73,12 @@ pub fn split(audio: &Audio) -> Vec<Channel> {
 pub fn settings(rate: Rate) -> Settings {
     let mut settings = Settings::default();
     settings.rate = rate;
+    settings.effort = match std::env::var("LAPWING_EFFORT").as_deref() {
+        Ok("fast") => Effort::Fast,
+        Ok("best") => Effort::Best,
+        Ok(other) => panic!("LAPWING_EFFORT is fast or best, not {other}"),
+        Err(_) => Effort::Default,
+    };
     settings
 }
 

@@ -66,7 +66,9 @@ enum {
     /* Hold `quality` steady in place of the bit rate. */
     LAPWING_USE_QUALITY = 4,
     /* Let a `channel_mask` of 0 mean that the channels belong to no loudspeakers. */
-    LAPWING_UNNAMED_CHANNELS = 8
+    LAPWING_UNNAMED_CHANNELS = 8,
+    /* Write files that Lapwing 1.0 decodes, at a cost in quality. */
+    LAPWING_COMPATIBLE = 16
 };
 
 enum { LAPWING_EFFORT_DEFAULT = 0, LAPWING_EFFORT_FAST = 1, LAPWING_EFFORT_BEST = 2 };
@@ -251,6 +253,10 @@ int lapwing_writer_create_callback(lapwing_write_callback write, void *user,
 
 /* Writes nothing more: finish first. */
 void lapwing_writer_destroy(lapwing_writer *writer);
+
+/* Optional: give this all the audio, in any pieces, before the first write. The whole stream then
+ * gets one quality, which meets the bit rate. */
+int lapwing_preview_float(lapwing_writer *writer, const float *pcm, size_t count);
 
 /* Encodes any number of samples, but as many for each channel. */
 int lapwing_write(lapwing_writer *writer, const int16_t *pcm, size_t count);

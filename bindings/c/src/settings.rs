@@ -12,6 +12,7 @@ const FIXED_POINT: u32 = 1;
 const CBR: u32 = 2;
 const USE_QUALITY: u32 = 4;
 const UNNAMED_CHANNELS: u32 = 8;
+const COMPATIBLE: u32 = 16;
 
 /// The names of each back end's quantizer and entropy code.
 static NAMES: LazyLock<Vec<[CString; 2]>> = LazyLock::new(|| {
@@ -45,7 +46,7 @@ impl Choices {
     pub fn of(given_settings: Option<&Settings>) -> Outcome<Self> {
         let own = given(given_settings, "settings")?;
         let has = |flag: u32| own.flags & flag != 0;
-        if has(!(FIXED_POINT | CBR | USE_QUALITY | UNNAMED_CHANNELS)) || own.reserved != [0; 8] {
+        if has(!(FIXED_POINT | CBR | USE_QUALITY | UNNAMED_CHANNELS | COMPATIBLE)) || own.reserved != [0; 8] {
             return Err(Code::Argument.because("the settings hold unknown flags or fields"));
         }
         let mut format = Format::new(own.sample_rate, own.channels as usize)
@@ -64,7 +65,7 @@ impl Choices {
                 return Err(Code::Argument.because(rule));
             }
         };
-        settings.cbr = has(CBR);
+        (settings.cbr, settings.compatible) = (has(CBR), has(COMPATIBLE));
         settings.max_delay_us = Some(own.max_delay_us).filter(|&delay| delay != 0);
         settings.effort = match own.effort {
             0 => Effort::Default,

@@ -105,19 +105,36 @@ pub unsafe extern "C" fn lapwing_writer_create_callback(
 #[unsafe(no_mangle)]
 pub extern "C" fn lapwing_writer_destroy(_: Option<Box<Writer>>) {}
 
+/// Has an open writer `take` some samples.
+///
 /// # Safety
 /// `pcm` holds `count` values.
-unsafe fn write<P: Pcm>(writer: Option<&mut Writer>, pcm: *const P, count: usize) -> c_int {
+unsafe fn feed<P: Pcm>(
+    writer: Option<&mut Writer>,
+    pcm: *const P,
+    count: usize,
+    take: fn(&mut Encoder<Output>, &[P]) -> Result<(), file::Error>,
+) -> c_int {
     status(|| {
         let Writer::Open(encoder) = given(writer, "writer")? else {
             return Err(already_finished());
         };
         // SAFETY: the caller vouches for the array.
-        match encoder.write_pcm(unsafe { input(pcm, count, "pcm") }?) {
+        match take(encoder, unsafe { input(pcm, count, "pcm") }?) {
             Err(file::Error::Invalid(cause)) => Err(Code::Buffer.because(cause)),
             outcome => Ok(outcome?),
         }
     })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lapwing_preview_float(
+    writer: Option<&mut Writer>,
+    pcm: *const f32,
+    count: usize,
+) -> c_int {
+    // SAFETY: the header asks the same of the caller.
+    unsafe { feed(writer, pcm, count, Encoder::preview) }
 }
 
 #[unsafe(no_mangle)]
@@ -127,7 +144,7 @@ pub unsafe extern "C" fn lapwing_write(
     count: usize,
 ) -> c_int {
     // SAFETY: the header asks the same of the caller.
-    unsafe { write(writer, pcm, count) }
+    unsafe { feed(writer, pcm, count, Encoder::write_pcm) }
 }
 
 #[unsafe(no_mangle)]
@@ -137,7 +154,7 @@ pub unsafe extern "C" fn lapwing_write_float(
     count: usize,
 ) -> c_int {
     // SAFETY: the header asks the same of the caller.
-    unsafe { write(writer, pcm, count) }
+    unsafe { feed(writer, pcm, count, Encoder::write_pcm) }
 }
 
 #[unsafe(no_mangle)]

@@ -60,7 +60,9 @@ static void a_stream_in_memory_keeps_its_audio_and_its_tags(void) {
     OK(lapwing_writer_create_memory(&STEREO, tags, &writer));
     lapwing_tags_destroy(tags);
     EXPECT(lapwing_write_float(writer, tones, 3) == LAPWING_ERROR_BUFFER);
+    OK(lapwing_preview_float(writer, tones, COUNT));
     OK(lapwing_write_float(writer, tones, COUNT));
+    EXPECT(lapwing_preview_float(writer, tones, COUNT) < 0);
     REFUSED(lapwing_writer_data(writer, &bytes, &stream_size));
     OK(lapwing_writer_finish(writer));
     REFUSED(lapwing_writer_finish(writer));
@@ -363,6 +365,7 @@ static void null_is_an_error_everywhere(void) {
         lapwing_writer_create_file(NULL, &STEREO, NULL, &writer),
         lapwing_writer_create_memory(NULL, NULL, &writer),
         lapwing_writer_create_callback(NULL, NULL, &STEREO, NULL, &writer),
+        lapwing_preview_float(NULL, NULL, 0),
         lapwing_write(NULL, NULL, 0),
         lapwing_write_float(NULL, NULL, 0),
         lapwing_writer_finish(NULL),

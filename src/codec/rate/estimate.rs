@@ -33,13 +33,18 @@ impl Calibration {
     /// The least coarseness at which `demand` should take no more than `bits`.
     pub fn solve(&self, demand: &Demand, bits: i64) -> i32 {
         let allowed = ((bits.max(0) as u64) << 12) / self.scale_q12;
-        let (mut low, mut high) = (FINEST, COARSEST);
-        while low < high {
-            let middle = (low + high) >> 1;
-            if demand.bits(middle) <= allowed { high = middle } else { low = middle + 1 }
-        }
-        low
+        least_coarseness(|coarseness| demand.bits(coarseness) <= allowed)
     }
+}
+
+/// The least coarseness that `is_enough`, or else the greatest.
+pub(super) fn least_coarseness(is_enough: impl Fn(i32) -> bool) -> i32 {
+    let (mut low, mut high) = (FINEST, COARSEST);
+    while low < high {
+        let middle = (low + high) >> 1;
+        if is_enough(middle) { high = middle } else { low = middle + 1 }
+    }
+    low
 }
 
 /// Narrows down a coarseness by trials.

@@ -29,7 +29,8 @@ impl RateControl {
         let coarseness = match self.target {
             Target::Coarseness(coarseness) => coarseness,
             Target::BitsPerSecond(_) => {
-                self.reservoir.choose(&self.calibration, demand, budget, horizon, allowance)
+                let steady = self.reservoir.steady(&self.calibration, demand, budget, horizon);
+                self.reservoir.limit(steady, &self.calibration, demand, budget, allowance)
             }
         };
         let len = pack_within(coarseness, (self.frames_done % 256) as usize, packet, pack);
@@ -106,7 +107,7 @@ pub(crate) fn pack_within(
 
 /// The codable coarseness for frame number `frame`. Frames round differently, so that the mean,
 /// and with it the rate, can be set more finely than one frame's.
-fn dithered(coarseness: i32, frame: usize) -> i32 {
+pub(crate) fn dithered(coarseness: i32, frame: usize) -> i32 {
     let dither = (frame * 7 % COARSENESS_UNIT as usize) as i32;
     ((coarseness + dither) & -COARSENESS_UNIT).clamp(FINEST, THRIFTIEST)
 }

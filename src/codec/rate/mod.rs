@@ -6,16 +6,26 @@
 #[cfg(feature = "ogg")]
 mod batches;
 mod estimate;
+#[cfg(feature = "ogg")]
+mod forecast;
 mod frames;
 mod reservoir;
+#[cfg(feature = "ogg")]
+mod schedule;
 mod target;
+#[cfg(all(test, feature = "ogg"))]
+mod tests;
 
 use super::{Effort, Error, Rate, StreamInfo};
 use estimate::Calibration;
-#[cfg(feature = "ogg")]
-pub(crate) use frames::pack_within;
 use reservoir::Reservoir;
 use target::Target;
+#[cfg(feature = "ogg")]
+pub(crate) use {
+    batches::Batch,
+    forecast::{Curve, Forecast, Trial},
+    frames::{dithered, pack_within},
+};
 
 /// Decides how coarsely each frame or batch of frames is packed.
 #[derive(Clone, Debug)]
@@ -27,6 +37,8 @@ pub(crate) struct RateControl {
     overhead_q8: u64,
     calibration: Calibration,
     reservoir: Reservoir,
+    #[cfg(feature = "ogg")]
+    schedule: Option<schedule::Schedule>,
     frames_done: u64,
 }
 
@@ -39,6 +51,8 @@ impl RateControl {
             overhead_q8: 0,
             calibration: Calibration::default(),
             reservoir: Reservoir::default(),
+            #[cfg(feature = "ogg")]
+            schedule: None,
             frames_done: 0,
         })
     }

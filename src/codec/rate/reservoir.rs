@@ -16,38 +16,29 @@ pub(super) struct Reservoir {
 }
 
 impl Reservoir {
-    /// The coarseness for the next stretch, which adds `budget` bits to what may be spent.
-    ///
-    /// It would pay off the debt if up to `horizon` usual stretches followed at the same quality,
-    /// but it keeps the debt within `allowance` either way.
-    pub fn choose(
+    /// The coarseness for the next stretch, which adds `budget` bits to what may be spent, that would
+    /// pay off the debt if up to `horizon` usual stretches followed at the same quality.
+    pub fn steady(
         &self,
         calibration: &Calibration,
         demand: &Demand,
         budget: i64,
         horizon: u64,
-        allowance: i64,
     ) -> i32 {
         let future = self.stretches.min(horizon);
         let mut outlook = demand.clone();
         outlook.blend(256, &self.usual, 256 * future);
-        let steady = calibration.solve(&outlook, budget * (1 + future as i64) - self.debt);
-        self.limit(steady, calibration, demand, budget, allowance)
+        calibration.solve(&outlook, budget * (1 + future as i64) - self.debt)
     }
 
-    /// The coarseness for a stream's last stretch: that of the one before, as far as allowed.
+    /// That of the last stretch.
     #[cfg(feature = "ogg")]
-    pub fn settle(
-        &self,
-        calibration: &Calibration,
-        demand: &Demand,
-        budget: i64,
-        allowance: i64,
-    ) -> i32 {
-        self.limit(self.coarseness, calibration, demand, budget, allowance)
+    pub fn coarseness(&self) -> Option<i32> {
+        (self.stretches > 0).then_some(self.coarseness)
     }
 
-    fn limit(
+    /// The nearest to a `coarseness` that keeps the debt within `allowance` either way.
+    pub fn limit(
         &self,
         coarseness: i32,
         calibration: &Calibration,

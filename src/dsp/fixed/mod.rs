@@ -32,6 +32,7 @@ impl Arithmetic for Fixed {}
 impl Kernels for Fixed {
     type Sample = i32;
     type Transforms = dct::Transforms;
+    const IS_EXACT: bool = true;
 
     #[inline]
     fn import<P: Pcm>(pcm: P) -> i32 {
@@ -112,5 +113,11 @@ impl Kernels for Fixed {
     fn from_steps(steps_q8: &[i32], log2_step_q8: i32, band: &mut [i32]) {
         let log2_gain_q8 = log2_step_q8.saturating_add(LOG2_STEPS_TO_SAMPLE_Q8);
         block::scale::<{ i32::MAX }>(steps_q8, log2_gain_q8, band);
+    }
+
+    fn scale(sample: i32, log2_gain_q8: i32) -> i32 {
+        let mut scaled = [0];
+        block::scale::<{ i32::MAX }>(&[sample], log2_gain_q8, &mut scaled);
+        scaled[0]
     }
 }

@@ -1,6 +1,8 @@
 //! The floating-point kernels, written so that the compiler vectorizes them.
 
 mod dct;
+#[cfg(feature = "ogg")]
+pub(crate) mod stft;
 
 use super::arithmetic::{Arithmetic, Kernels, LOG2_ZERO_Q8, MAX_STEPS_Q8, Pcm};
 use super::math::{exp2_fraction_q30, log2_q8};
@@ -47,6 +49,7 @@ impl Arithmetic for Float {}
 impl Kernels for Float {
     type Sample = f32;
     type Transforms = dct::Transforms;
+    const IS_EXACT: bool = false;
 
     #[inline(always)]
     fn import<P: Pcm>(pcm: P) -> f32 {
@@ -66,6 +69,11 @@ impl Kernels for Float {
     #[inline(always)]
     fn mul(sample: f32, weight: f32) -> f32 {
         sample * weight
+    }
+
+    #[inline(always)]
+    fn scale(sample: f32, log2_gain_q8: i32) -> f32 {
+        sample * exp2(log2_gain_q8)
     }
 
     #[inline(always)]

@@ -3,30 +3,36 @@
 //! One coarseness for a whole batch is what moves bits to the hard passages. A batch's size depends
 //! on the format alone, so the bytes do not depend on the number of threads.
 
-use std::sync::{Mutex, PoisonError};
-
 use super::edges::lead_in;
-use super::group::{Group, Worker, margin};
+use super::group::{Group, len_of};
+use super::survey::Survey;
 use super::threads;
+use super::workers::Workers;
 use crate::analysis::demand::Demand;
 use crate::analysis::loudness::{self, Loudness};
 use crate::bands::Level;
-use crate::codec::rate::RateControl;
+use crate::codec::rate::{Batch, RateControl};
 use crate::codec::{Arithmetic, Effort, Float, StreamInfo};
 
 /// The most groups in a batch, and the most samples of all channels, which bounds memory.
 const MAX_GROUPS: usize = 8;
 const MAX_SAMPLES: usize = 1_600_000;
-/// Above this many samples for a group with its margins, only half the groups run at once.
-const WORKER_SAMPLES: usize = 600_000;
+/// A frame that is this far below the loudest so far is taken for silence.
+const SILENCE_BELOW: Level = Level::octaves(9);
+/// A sound that is this much less quiet than the last batch starts afresh.
+const MUCH_LOUDER: Level = Level::octaves(2);
 
 pub(super) struct Batches<A: Arithmetic> {
     info: StreamInfo,
-    effort: Effort,
     rate: RateControl,
     groups: Vec<Group<A>>,
-    idle: Mutex<Vec<Worker<A>>>,
+    workers: Workers<A>,
+    survey: Option<Survey>,
+    was_surveyed: bool,
+    /// That of the whole stream, where a survey found it.
+    known_quietness: Option<Level>,
     loudness: Loudness,
+    loudest: Level,
     /// That of the last batch.
     quietness: Option<Level>,
     frames_done: u64,
@@ -37,12 +43,15 @@ impl<A: Arithmetic> Batches<A> {
         let group_samples = info.group_frames() * info.frame_len() * info.format().channels();
         Self {
             info,
-            effort,
             rate,
             groups: (0..(MAX_SAMPLES / group_samples).clamp(1, MAX_GROUPS))
                 .map(|_| Group::default())
                 .collect(),
-            idle: Mutex::default(),
+            workers: Workers::new(info, effort),
+            survey: None,
+            was_surveyed: false,
+            known_quietness: None,
+            loudest: Level::SILENT,
             loudness: Loudness::new(info.format().sample_rate(), info.frame_len()),
             quietness: None,
             frames_done: 0,
@@ -55,7 +64,7 @@ impl<A: Arithmetic> Batches<A> {
 
     /// The interleaved samples of `frames` frames with both margins.
     fn len_of(&self, frames: usize) -> usize {
-        (frames * self.info.frame_len() + 2 * margin(&self.info)) * self.info.format().channels()
+        len_of(&self.info, frames)
     }
 
     /// The input that [`Self::encode_next`] needs.
@@ -73,6 +82,22 @@ impl<A: Arithmetic> Batches<A> {
         let mut input = Vec::with_capacity(self.len_of(self.batch_frames() + 4));
         input.resize(self.len_of(0) / 2 + self.lead_in_len(), 0.0);
         input
+    }
+
+    /// Takes the next samples of a first pass.
+    pub fn preview(&mut self, samples: &[f32]) {
+        let survey = self.survey.get_or_insert_with(|| Survey::new(self.info, &self.rate));
+        survey.push(&self.workers, samples);
+    }
+
+    /// Ends the first pass, if there was one. A stream of one batch has no use for what it found.
+    pub fn end_preview(&mut self) {
+        if let Some(survey) = self.survey.take() {
+            self.was_surveyed = true;
+            if self.info.packets_for(survey.length()) > self.batch_frames() as u64 {
+                self.known_quietness = Some(survey.finish(&self.workers, &mut self.rate));
+            }
+        }
     }
 
     /// Encodes a batch, and leaves in `input` what the next one needs.
@@ -110,56 +135,51 @@ impl<A: Arithmetic> Batches<A> {
             let own = &input[margins / 2 + frame * frame_samples..][..frame_samples];
             *level = loudness::level::<Float>(own);
         });
-        let quietness =
-            levels.into_iter().map(|level| self.loudness.observe(level)).min().unwrap_or_default();
-
+        let heard = levels.iter().map(|&level| self.loudness.observe(level)).min();
+        let quietness = self.known_quietness.or(heard).unwrap_or_default();
         let earlier_quietness = self.quietness.replace(quietness).unwrap_or(quietness);
-        let count = frames.div_ceil(group_frames);
-        self.in_parallel(count, |worker, index, group| {
+        let earning_frames = self.count_earning(&levels);
+
+        let groups = &mut self.groups[..frames.div_ceil(group_frames)];
+        let input_of = |index: usize| {
             let (first, end) = (index * group_frames, frames.min((index + 1) * group_frames));
-            let input = &input[first * frame_samples..end * frame_samples + margins];
+            &input[first * frame_samples..end * frame_samples + margins]
+        };
+        self.workers.for_each(groups, |worker, index, group| {
             let earlier = if index == 0 { earlier_quietness } else { quietness };
-            worker.analyse(input, [earlier, quietness], group);
+            worker.analyse(input_of(index), [earlier, quietness], group);
         });
-        let mut rate = self.rate.clone();
-        if let Some(len) = rate.constant_len() {
-            self.in_parallel(count, |worker, _, group| {
-                worker.pack_constant(group, rate.clone(), len)
+        if let Some(len) = self.rate.constant_len() {
+            self.workers.for_each(groups, |worker, _, group| {
+                worker.pack_constant(group, self.rate.clone(), len)
             });
         } else {
             let mut demand = Demand::default();
-            self.groups[..count].iter().for_each(|group| demand.blend(256, &group.demand, 256));
-            rate.pack_batch(&demand, frames, is_last, |coarseness| self.pack(count, coarseness));
+            groups.iter().for_each(|group| demand.blend(256, &group.demand, 256));
+            let starts_afresh = earlier_quietness - quietness >= MUCH_LOUDER;
+            let batch =
+                Batch { demand, frames: frames as u64, earning_frames, starts_afresh, is_last };
+            self.rate.pack_batch(&batch, |coarseness| {
+                self.workers.for_each(groups, |worker, _, group| worker.pack(group, coarseness));
+                groups.iter().map(Group::bits).sum::<u64>() as i64
+            });
         }
-        self.rate = rate;
         self.frames_done += frames as u64;
         input.drain(..frames * frame_samples);
-        self.groups[..count].iter_mut().flat_map(|group| group.packets.drain(..)).collect()
+        groups.iter_mut().flat_map(|group| group.packets.drain(..)).collect()
     }
 
-    /// Gives the bits of the first `count` groups.
-    fn pack(&mut self, count: usize, coarseness: i32) -> i64 {
-        self.in_parallel(count, |worker, _, group| worker.pack(group, coarseness));
-        self.groups[..count]
-            .iter()
-            .flat_map(|group| &group.packets)
-            .map(|packet| 8 * packet.len() as i64)
-            .sum()
-    }
-
-    fn in_parallel(
-        &mut self,
-        count: usize,
-        work: impl Fn(&mut Worker<A>, usize, &mut Group<A>) + Sync,
-    ) {
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let samples = self.len_of(self.info.group_frames());
-        let together = if samples > WORKER_SAMPLES { 2 } else { 1 };
-        threads::for_each(&mut self.groups[..count], together, |index, group| {
-            let spare = idle().pop();
-            let mut worker = spare.unwrap_or_else(|| Worker::new(self.info, self.effort));
-            work(&mut worker, index, group);
-            idle().push(worker);
-        });
+    /// The frames, with these `levels`, whose bits may go to others. Only where the whole stream is
+    /// known can the bits of silence be spread over all of it.
+    fn count_earning(&mut self, levels: &[Level]) -> u64 {
+        self.loudest = levels.iter().copied().fold(self.loudest, Level::max);
+        let silence = (self.loudest - SILENCE_BELOW).max(Level::SILENT);
+        // Each frame's blocks reach into both of its neighbours.
+        let sounds = |frame: usize| {
+            levels[frame.saturating_sub(1)..levels.len().min(frame + 2)]
+                .iter()
+                .any(|&level| level > silence)
+        };
+        (0..levels.len()).filter(|&frame| self.was_surveyed || sounds(frame)).count() as u64
     }
 }

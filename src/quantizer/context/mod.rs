@@ -32,7 +32,8 @@ const MAX_MAGNITUDE: u32 = (1 << 12) - 1;
 
 /// The contexts of one pair or single channel.
 pub(super) struct Contexts {
-    weights: &'static Weights,
+    /// Below [`Shapes::trellis_end`], and from there up.
+    weights: [&'static Weights; 2],
     lengths: Vec<usize>,
     /// One for each channel, or none in a low-delay stream.
     histories: Vec<History>,
@@ -74,7 +75,7 @@ fn expectation_q8(prior_q8: u32, weights: &[u32; 3], below: [u32; 3]) -> u32 {
 }
 
 impl Contexts {
-    pub fn new(setup: &Setup, weights: &'static Weights) -> Self {
+    pub fn new(setup: &Setup, weights: [&'static Weights; 2]) -> Self {
         // Low-delay frames are too short to be worth a history.
         let remembered = setup.tools.pick(Tools::LOW_DELAY, [setup.channels, 0]);
         let longest = setup.lengths[0];
@@ -93,6 +94,11 @@ impl Contexts {
     }
 
     #[inline(always)]
+    fn table(&self, shapes: &Shapes, band: &CodedBand) -> &'static Weights {
+        self.weights[usize::from(band.bins().start >= shapes.trellis_end)]
+    }
+
+    #[inline(always)]
     fn row(&self, shapes: &Shapes, band: &CodedBand) -> usize {
         let loudness = ((band.level_q8 + 640) >> 8).clamp(0, 3) as usize;
         let past = self.histories.get(shapes.channel).map_or(2, |history| history.known.into());
@@ -101,7 +107,7 @@ impl Contexts {
 
     #[inline(always)]
     fn weights(&self, shapes: &Shapes, band: &CodedBand) -> ([u32; 7], [u32; 3]) {
-        let row = &self.weights.rows[self.row(shapes, band)];
+        let row = &self.table(shapes, band).rows[self.row(shapes, band)];
         let weight = |index: usize| u32::from(row[index] as u8);
         (core::array::from_fn(weight), core::array::from_fn(|index| weight(7 + index)))
     }
@@ -176,23 +182,27 @@ impl Contexts {
         }
     }
 
-    /// Decodes a block. `read` turns each bin's class into its magnitude.
+    /// Decodes a block. Two functions turn each bin's class into its magnitude, one for each of the
+    /// [parts](Shapes::parts).
     #[inline(always)]
     pub fn decode(
         &mut self,
         shapes: &Shapes,
         values: &mut [i32],
         reader: &mut PacketReader,
-        mut read: impl FnMut(&mut PacketReader, usize) -> u32,
+        mut read_lower: impl FnMut(&mut PacketReader, usize) -> u32,
+        mut read_upper: impl FnMut(&mut PacketReader, usize) -> u32,
     ) {
         vectorized!({
             self.prepare(shapes);
             // A copy of the reader can live in registers.
             let mut local = *reader;
-            for band in shapes.bands {
-                let values = &mut values[band.bins()];
-                self.read_band(shapes, band, values, &mut local, &mut read);
-                read_signs(&mut local, values);
+            let (lower, upper) = shapes.parts();
+            for band in lower {
+                self.read_band(shapes, band, &mut values[band.bins()], &mut local, &mut read_lower);
+            }
+            for band in upper {
+                self.read_band(shapes, band, &mut values[band.bins()], &mut local, &mut read_upper);
             }
             *reader = local;
             self.remember(shapes);
@@ -223,6 +233,7 @@ impl Contexts {
             nearest = size.min(MAX_MAGNITUDE);
             magnitudes[bin + REACH] = nearest as u16;
         }
+        read_signs(reader, half_steps);
     }
 
     /// Ends a block, whose magnitudes become history.
@@ -262,7 +273,7 @@ impl Contexts {
                 let below = below(&self.magnitudes[bin..bin + REACH]);
                 features[7..].copy_from_slice(&below.map(|sum| (sum << 8) as i32));
                 let target = i32::from(self.magnitudes[bin + REACH]) << 8;
-                self.weights.observe(self.row(shapes, band), || (features, target));
+                self.table(shapes, band).observe(self.row(shapes, band), || (features, target));
             }
         }
     }

@@ -5,6 +5,9 @@
 //! of half a step, the other the odd ones and zero. The parity of each index drives a state
 //! machine that picks the next quantizer. The encoder searches all paths for the least error plus
 //! weighted bits, and so gets close to the finer grid's error at the coarser one's rate.
+//!
+//! One index cannot change without its neighbours. So in a stream with envelope matching the trellis
+//! keeps the low bands, and the others are coded as by [`scalar`].
 
 mod costs;
 mod viterbi;
@@ -15,7 +18,7 @@ use alloc::vec::Vec;
 
 use super::context::{Contexts, ROWS, Weights, code_index, write_signs};
 use super::shape::{Setup, ShapeCoder, Shapes};
-use super::tuning;
+use super::{scalar, tuning};
 use crate::dsp::vectorized;
 use crate::entropy::model::{SymbolTable, WeightTable, trained};
 use crate::entropy::packet::{Corrupt, PacketReader, PacketWriter};
@@ -52,7 +55,7 @@ struct Trellis {
 pub(super) fn build(setup: &Setup) -> Box<dyn ShapeCoder> {
     let len = if setup.effort.is_some() { setup.lengths[0] } else { 0 };
     Box::new(Trellis {
-        contexts: Contexts::new(setup, &WEIGHTS),
+        contexts: Contexts::new(setup, [&WEIGHTS, &scalar::WEIGHTS]),
         classes: vec![0; len],
         targets: vec![Target::default(); len],
         lowest: vec![0; len],
@@ -67,7 +70,7 @@ impl Trellis {
     #[inline(always)]
     fn search(&mut self, shapes: &Shapes, values: &[i32]) {
         let mut count = 0;
-        for band in shapes.bands {
+        for band in shapes.parts().0 {
             let own = count..count + band.bins().len();
             count = own.end;
             self.contexts.classes(shapes, band, &mut self.classes);
@@ -86,7 +89,7 @@ impl Trellis {
             *lowest = costs::candidate(*lowest, subset);
         }
         let mut chosen = &self.lowest[..count];
-        for band in shapes.bands {
+        for band in shapes.parts().0 {
             self.contexts.set_magnitudes(band, chosen.iter().map(|&size| size as u32));
             chosen = &chosen[band.bins().len()..];
         }
@@ -95,7 +98,7 @@ impl Trellis {
     #[inline(always)]
     fn write(&mut self, shapes: &Shapes, values: &mut [i32], writer: &mut PacketWriter) {
         let mut done = 0;
-        for band in shapes.bands {
+        for band in shapes.parts().0 {
             let own = done..done + band.bins().len();
             done = own.end;
             let (sizes, subsets) = (&self.lowest[own.clone()], &self.path[own]);
@@ -112,6 +115,10 @@ impl Trellis {
             }
             write_signs(writer, sizes, &mut values[band.bins()]);
         }
+        for band in shapes.parts().1 {
+            let scratch = (&mut self.classes[..], &mut self.lowest[..]);
+            scalar::write_band(&mut self.contexts, (shapes, band), values, scratch, writer);
+        }
     }
 }
 
@@ -123,7 +130,7 @@ impl ShapeCoder for Trellis {
     fn encode(&mut self, shapes: &Shapes, values: &mut [i32], writer: &mut PacketWriter) {
         vectorized!({
             self.contexts.prepare(shapes);
-            for band in shapes.bands {
+            for band in shapes.parts().0 {
                 let guess = |value: &i32| {
                     let size_q8 = value.unsigned_abs();
                     if size_q8 < tuning::GUESSED_ZERO_Q8 as u32 { 0 } else { (size_q8 + 48) >> 7 }
@@ -157,6 +164,7 @@ impl ShapeCoder for Trellis {
                 state = next_state(state, index);
                 size
             },
+            scalar::read_magnitude,
         );
         Ok(())
     }

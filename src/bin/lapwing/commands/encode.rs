@@ -44,6 +44,9 @@ pub struct Args {
     files: Files,
     #[command(flatten)]
     codec: CodecOptions,
+    /// Write files that Lapwing 1.0 decodes, at a cost in quality
+    #[arg(long)]
+    compatible: bool,
     #[command(flatten)]
     arithmetic: ArithmeticOption,
     #[command(flatten)]
@@ -66,12 +69,9 @@ struct Job<'a> {
 }
 
 pub fn run(args: Args) -> Outcome {
-    let job = Job {
-        args: &args,
-        settings: args.codec.settings()?,
-        edits: args.tags.load()?,
-        raw: args.raw.input()?,
-    };
+    let mut settings = args.codec.settings()?;
+    settings.compatible = args.compatible;
+    let job = Job { args: &args, settings, edits: args.tags.load()?, raw: args.raw.input()? };
     let direction = if job.raw.is_some() { &RAW_DIRECTION } else { &DIRECTION };
     args.files.run(direction, &|task, progress| job.encode(task, progress))
 }
@@ -99,6 +99,12 @@ impl Job<'_> {
         let overlap = task.is_alone
             && rayon::current_num_threads() > 1
             && self.settings.max_delay_us.is_none();
+        let is_steady = self.settings.max_delay_us.is_none() && !self.settings.cbr;
+        if is_steady && can_be_read_again(&task.input) {
+            // Whatever is wrong with the input, the second reading meets it again and reports it.
+            let preview = |block: &[f32]| encoder.preview(mix.apply(block)).map_err(writing);
+            drop(read_ahead::drain(self.open_reader(task)?, overlap, preview)?);
+        }
         let mut length = 0;
         let read = read_ahead::drain(reader, overlap, |block| {
             let block = mix.apply(block);
