@@ -14,7 +14,7 @@ const LAPWING: &str = env!("CARGO_BIN_EXE_lapwing");
 /// Markup in the name shows whether the page treats it as text.
 const INPUT: &str = "a&b.wav";
 
-const RANKED_BY: &str = "nmr_db";
+const RANKED_BY: &str = "ear_db";
 
 /// A second of plucked notes over a little noise, at 16 kHz.
 fn recording() -> Audio {
@@ -79,7 +79,7 @@ fn the_table_has_a_row_for_every_pair() {
     for back_end in BackEnd::all() {
         let row =
             table.lines().find(|line| line.starts_with(&format!("{back_end} "))).expect(&table);
-        assert_eq!(row.split_whitespace().count(), 6, "{row}");
+        assert_eq!(row.split_whitespace().count(), 7, "{row}");
     }
 }
 
@@ -104,6 +104,9 @@ fn rate_snr_and_bits_are_those_of_a_real_file() {
         );
         assert!((number(result, "kbps") - file.len() as f64 * 0.008).abs() < 0.01);
         assert!((number(result, "snr_db") - 10.0 * f64::from(signal / error).log10()).abs() < 0.01);
+        assert!(
+            (number(result, "ear_db") - audio.envelope_distance(&decoded).unwrap()).abs() < 0.01
+        );
         assert_eq!(bits.sum::<u64>(), 8 * file.len() as u64);
         assert!(
             number(&result["bits"], "shapes") > number(&result["bits"], "energies"),
@@ -114,11 +117,12 @@ fn rate_snr_and_bits_are_those_of_a_real_file() {
 }
 
 #[test]
-fn both_measures_improve_with_the_rate_for_every_pair() {
+fn every_measure_improves_with_the_rate_for_every_pair() {
     let results = results(&folder_with(&recording()), "--bitrate 48,16");
     let (low, high) = results.split_at(BackEnd::all().len());
     for (low, high) in low.iter().zip(high) {
         assert!(number(high, "snr_db") > number(low, "snr_db"), "{low} {high}");
+        assert!(number(high, "ear_db") < number(low, "ear_db"), "{low} {high}");
         assert!(number(high, "nmr_db") < number(low, "nmr_db"), "{low} {high}");
     }
 }
@@ -134,7 +138,7 @@ fn the_report_is_one_page_that_needs_nothing_else() {
             && page.contains("0.50 s")
             && page.contains("Where the bits went")
     );
-    assert_eq!(page.matches("class=\"series").count(), 2 * pairs);
+    assert_eq!(page.matches("class=\"series").count(), 3 * pairs);
     // Each pair's error, the original and the colour scale; and these are the only links.
     assert_eq!(page.matches("href=\"data:image/png;base64,").count(), pairs + 2);
     assert_eq!(page.matches("href=").count(), pairs + 2);

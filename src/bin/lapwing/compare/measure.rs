@@ -56,6 +56,8 @@ pub(super) struct Outcome {
 pub(super) struct Quality {
     pub snr_db: Option<f64>,
     pub nmr_db: Option<f64>,
+    /// The distance in the encoder's own model of the ear.
+    pub ear_db: Option<f64>,
 }
 
 /// Where a file's bits went. The parts sum to its size.
@@ -148,9 +150,10 @@ impl<'a> Bench<'a> {
         bytes: u64,
         bits_per_second: u32,
         for_page: bool,
-    ) -> io::Result<Outcome> {
+    ) -> Result<Outcome, Error> {
         let (original, channels) = (self.audio.samples(), self.audio.format().channels());
         let clip = for_page.then(|| clip(&decoded)).transpose()?;
+        let ear_db = self.audio.envelope_distance(&decoded)?;
         let mut error = decoded.into_samples();
         error.iter_mut().zip(original).for_each(|(decoded, original)| *decoded -= original);
         let finite = |value: f64| value.is_finite().then(|| rounded(value));
@@ -160,6 +163,7 @@ impl<'a> Bench<'a> {
             quality: Quality {
                 snr_db: finite(decibels(energy(original) / energy(&error))),
                 nmr_db: finite(self.mask.noise_to_mask_db(&error)),
+                ear_db: finite(ear_db),
             },
             spectrogram: for_page.then(|| spectrogram::draw(&error, channels)),
             clip,

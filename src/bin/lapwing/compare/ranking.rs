@@ -2,19 +2,14 @@
 
 use lapwing::codec::BackEnd;
 
-use super::measure::{Outcome, Quality};
+use super::measure::Outcome;
 use super::{Comparison, middle};
 use crate::report::Table;
 
 /// The measure that ranks. Lower is better.
-const MEASURE: &str = "noise-to-mask ratio";
-const MEASURE_HEADING: &str = "NMR dB";
-/// A lead smaller than this is no reason to leave the default.
-const NEGLIGIBLE: f64 = 0.2;
-
-fn measure(quality: &Quality) -> Option<f64> {
-    quality.nmr_db
-}
+const MEASURE: &str = "ear-model distance";
+/// A lead of less than this share is no reason to leave the default.
+const NEGLIGIBLE: f64 = 0.02;
 
 /// One back end or other codec, over all the rates.
 pub(super) struct Entry<'a> {
@@ -30,7 +25,7 @@ impl Entry<'_> {
     }
 
     fn score(&self) -> Option<f64> {
-        self.mean(|outcome| measure(&outcome.quality))
+        self.mean(|outcome| outcome.quality.ear_db)
     }
 
     fn is_default(&self) -> bool {
@@ -74,14 +69,14 @@ impl<'a> Ranking<'a> {
                     "Use the default, {best}: no back end has a lower {MEASURE} on this recording."
                 )
             }
-            Some(((best, score), default)) if default - score < NEGLIGIBLE => format!(
-                "Use the default, {}: its {MEASURE} on this recording is within {:.2} of the lowest, that of {best}.",
+            Some(((best, score), default)) if default - score < NEGLIGIBLE * default => format!(
+                "Use the default, {}: its {MEASURE} on this recording is within {:.2} dB of the lowest, that of {best}.",
                 BackEnd::default(),
                 default - score,
             ),
             Some(((best, score), default)) => format!(
                 "Use --quantizer {} --entropy {} for the lowest {MEASURE} on this recording: \
-                 {score:.2}, against {default:.2} for the default, {}.",
+                 {score:.2} dB, against {default:.2} for the default, {}.",
                 best.quantizer(),
                 best.entropy(),
                 BackEnd::default(),
@@ -91,8 +86,8 @@ impl<'a> Ranking<'a> {
 
     /// With a clip of each entry at the middle rate, after that of the `original`.
     pub fn table(&self, original: Option<&[u8]>) -> Table {
-        let mut table = Table::new(&["Rank", "Coded with"], &[MEASURE_HEADING, "kb/s"]);
-        table.push(["", "Original", "", ""].map(String::from));
+        let mut table = Table::new(&["Rank", "Coded with"], &["Ear dB", "NMR dB", "kb/s"]);
+        table.push(["", "Original", "", "", ""].map(String::from));
         table.add_sound(original);
         let figure = |value: Option<f64>, decimals: usize| {
             value.map_or("-".into(), |value| format!("{value:.decimals$}"))
@@ -102,6 +97,7 @@ impl<'a> Ranking<'a> {
                 entry.score().map_or("-".into(), |_| (index + 1).to_string()),
                 format!("{}{}", entry.name, if entry.is_default() { " (default)" } else { "" }),
                 figure(entry.score(), 2),
+                figure(entry.mean(|outcome| outcome.quality.nmr_db), 2),
                 figure(entry.mean(|outcome| Some(outcome.kbps)), 1),
             ]);
             table.add_sound(entry.outcomes[middle(entry.outcomes.len())].clip.as_deref());

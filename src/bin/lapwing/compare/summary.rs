@@ -6,8 +6,9 @@ use super::ranking::Ranking;
 use super::{Comparison, figures, middle};
 use crate::report::{Block, Report, Table, counted, listed};
 
-const METHOD: &str = "kb/s is the whole file's. A higher signal-to-noise ratio (SNR) and a lower noise-to-mask ratio \
-    (NMR) mean less error, but neither is a listening test. Speeds are multiples of real time on one thread.";
+const METHOD: &str = "kb/s is the whole file's. A higher signal-to-noise ratio (SNR), a lower noise-to-mask ratio \
+    (NMR) and a lower distance in the model of the ear (Ear) mean less error, but none is a listening test. Lapwing's \
+    encoder aims at that very model, which flatters it. Speeds are multiples of real time on one thread.";
 
 impl Comparison {
     /// The advice, and the results as one table for each rate.
@@ -29,7 +30,8 @@ impl Comparison {
         let mut report = self.introduction(&ranking);
         report.push(Block::Table(ranking.table(self.clip.as_deref())));
         report.push(Block::Note(format!(
-            "The figures are means over {} kb/s, and lower is better. They are a model's, not a listener's. \
+            "The figures are means over {} kb/s, and lower is better. They are models', not a listener's: \
+             Lapwing's encoder aims at the ear model, which flatters it, and knows nothing of the noise-to-mask ratio (NMR). \
              Each player has up to {CLIP_SECONDS} s from the middle of the recording, at {rate} kb/s.",
             listed(&rates)
         )));
@@ -80,6 +82,7 @@ impl Comparison {
         let curves = |title, metric| Block::Figure(figures::curves(self, title, metric));
         vec![
             Block::Note("Colour is the quantizer and dashes the entropy coder. Point at a name to pick out its curve.".into()),
+            curves("Ear-model distance in dB, lower is better", |quality| quality.ear_db),
             curves("Noise-to-mask ratio in dB, lower is better", |quality| quality.nmr_db),
             curves("Signal-to-noise ratio in dB, higher is better", |quality| quality.snr_db),
         ]
@@ -88,8 +91,10 @@ impl Comparison {
     fn table_blocks(&self) -> Vec<Block> {
         let mut blocks = Vec::new();
         for (index, results) in self.by_rate().into_iter().enumerate() {
-            let mut table =
-                Table::new(&["Back end"], &["kb/s", "SNR dB", "NMR dB", "Encode", "Decode"]);
+            let mut table = Table::new(
+                &["Back end"],
+                &["kb/s", "SNR dB", "NMR dB", "Ear dB", "Encode", "Decode"],
+            );
             for result in results {
                 let speeds =
                     [result.encode_speed, result.decode_speed].map(|speed| format!("{speed:.0}x"));
@@ -133,5 +138,7 @@ impl Comparison {
 
 fn cells(Outcome { kbps, quality, .. }: &Outcome) -> impl Iterator<Item = String> {
     let figure = |value: Option<f64>| value.map_or("-".into(), |value| format!("{value:.2}"));
-    [format!("{kbps:.1}")].into_iter().chain([quality.snr_db, quality.nmr_db].map(figure))
+    [format!("{kbps:.1}")]
+        .into_iter()
+        .chain([quality.snr_db, quality.nmr_db, quality.ear_db].map(figure))
 }

@@ -92,6 +92,9 @@ impl Encoder {
     /// Codes `audio` into a file as near to `bytes` in size as the program comes. Encoders stray
     /// from the rate asked for by a third and more, which would decide any comparison.
     pub fn code(&self, audio: &Audio, bytes: u64) -> Result<Coded, Error> {
+        if self.rival == Rival::Mp3 && audio.format().channels() > 2 {
+            return Err(Error::of("MP3 has at most two channels"));
+        }
         let folder = tempfile::tempdir().map_err(Error::of)?;
         let (input, own_rate) = (folder.path().join("in.wav"), audio.format().sample_rate());
         // Converting here, in both directions alike, leaves no delay of a fraction of a sample.
