@@ -1,12 +1,14 @@
 //! The DCT-IV of length N as a complex FFT of length N/2 between two rotations.
 
+mod fft;
+
 use std::f64::consts::PI;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8};
+use rustfft::Fft;
 use rustfft::num_complex::{Complex32, Complex64};
-use rustfft::{Fft, FftPlanner};
 
 /// Plans are made once a process and shared by all threads.
 static PLANS: Mutex<Vec<Arc<Plan>>> = Mutex::new(Vec::new());
@@ -32,7 +34,7 @@ impl Plan {
         let twiddles = std::iter::successors(Some(first), |twiddle| Some(twiddle * turn));
         let twiddles = twiddles.take(len / 2).map(|twiddle| (twiddle.re as f32, twiddle.im as f32));
         let twiddles = <(Vec<_>, Vec<_>)>::from_iter(twiddles).into();
-        let fft = FftPlanner::new().plan_fft_forward(len / 2);
+        let fft = fft::plan(len / 2);
         let plan = Arc::new(Self { len, fft, twiddles });
         plans.push(plan.clone());
         plan

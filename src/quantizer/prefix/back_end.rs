@@ -27,8 +27,10 @@ pub(in crate::quantizer) static FIXED_RADIX: Vsvec<ROWS> = Vsvec {
 pub(in crate::quantizer) static VARIABLE_RADIX: Vsvec<ROWS> = Vsvec {
     values: trained_codes!("variable-values"),
     lengths: trained_codes!("variable-lengths"),
-    radices: Radices::Variable(&trained_codes!("variable-radices")),
+    radices: Radices::Variable(&RADICES),
 };
+
+static RADICES: CodeTable<256, ROWS> = trained_codes!("variable-radices");
 
 /// Turns a band's values from Q8 steps into whole steps.
 type Quantizer = fn(&CodedBand, &mut [i32]);
