@@ -25,7 +25,7 @@ svg { display: block; fill: currentColor }
 #clock, #problem { font-size: .85em; font-variant-numeric: tabular-nums }
 #clock { white-space: nowrap }
 #seek, #problem { flex: 1; min-width: 0; overflow-wrap: anywhere }
-input { margin: 0; accent-color: var(--lapwing-accent, currentColor) }
+input { margin: 0; accent-color: var(--lapwing-accent, #0f8370) }
 #volume { width: 4em }
 @container (max-width: 21em) { #volume { display: none } }`;
 
