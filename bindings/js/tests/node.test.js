@@ -186,7 +186,7 @@ test("the types serve a strict TypeScript program", () => {
     document.querySelector("lapwing-audio")?.duration.toFixed();
     // @ts-expect-error
     await encode(audio, { bitrate: "64" });`;
-  const flags = ["--noEmit", "--strict", "--target", "es2022", "--module", "nodenext"];
+  const flags = ["--noEmit", "--strict", "--skipDefaultLibCheck", "--target", "es2022", "--module", "nodenext"];
   const tsc = checkout("bindings/js/node_modules/.bin/tsc");
   execFileSync(tsc, [...flags, place("use.ts", text)], { cwd: installed(), stdio: "inherit" });
 });
