@@ -9,8 +9,9 @@ use crate::{launch, program, source};
 
 fn gst_play(request: &Request) -> Command {
     let mut command = program("play");
-    // The seek comes once the player has started, and an unpaced one might be over by then.
-    let (output, is_paced) = (request.output.display(), request.start.is_some());
+    // It seeks, and buffers a pipe, after it has started. Unpaced, it might be over by then.
+    let is_paced = request.start.is_some() || request.input == "-";
+    let output = request.output.display();
     command.arg(format!("--audiosink=filesink sync={is_paced} location={output}"));
     command.args(["--no-interactive", "--no-position", "--flags=audio+native-audio"]);
     command.args(request.start.map(|start| format!("--start-position={start}")));
@@ -31,12 +32,22 @@ fn gst_launch(request: &Request) -> Command {
     launch(&format!("{source} ! decodebin"), request.output)
 }
 
-common_tests!(gst_play);
+/// Whichever of the two is quicker at what is asked.
+fn gstreamer(request: &Request) -> Command {
+    if request.input == "-" { gst_launch(request) } else { gst_play(request) }
+}
 
-mod in_gst_launch {
-    use super::*;
+common_tests!(gstreamer);
 
-    common_tests!(gst_launch: plays_files_and_pipes, keeps_the_order_of_channels);
+#[test]
+fn gst_launch_plays_files() {
+    checks::plays_files_and_pipes(gst_launch);
+    checks::keeps_the_order_of_channels(gst_launch);
+}
+
+#[test]
+fn gst_play_plays_a_pipe() {
+    assert_same(&play(gst_play, "song.lpw", Route::Pipe, None), &reference(&file("song.lpw")));
 }
 
 #[test]
