@@ -16,7 +16,8 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use lapwing::file::Audio;
-use lapwing::{BackEnd, Effort, Fixed, Format, Rate, Settings};
+use lapwing::{BackEnd, Effort, Fixed, Format, PacketDecoder, Rate, Settings, StreamInfo};
+use ogg::PacketWriteEndInfo::{EndPage, EndStream, NormalPacket};
 
 /// Two tones that wander between the channels, a hiss, and drum hits that die away ever more slowly,
 /// with digital silence from 0.75 to 1.1 s.
@@ -122,6 +123,7 @@ fn vectors() -> Result<Vec<(String, Audio, Settings)>, lapwing::Error> {
     for (name, audio, back_end, kbps, effort) in [
         ("matching", signal(stereo, 1300, 1.0), BackEnd::TRELLIS, 32, Effort::Fast),
         ("matching-scalar", signal(stereo, 300, 1.0), BackEnd::SCALAR, 48, Effort::Default),
+        ("matching-peak", peak(mono), BackEnd::TRELLIS, 12, Effort::Default),
         ("matching-vsvec", signal(mono, 300, 1.0), BackEnd::SCALAR_VSVEC, 32, Effort::Default),
         ("matching-contours", pulses(stereo), BackEnd::TRELLIS, 48, Effort::Default),
         ("contours-8000-hz", pulses(rate(8000, 1)?), BackEnd::CWRS, 16, Effort::Default),
@@ -142,18 +144,60 @@ fn vectors() -> Result<Vec<(String, Audio, Settings)>, lapwing::Error> {
     Ok(vectors)
 }
 
+/// A stream with a depth of 0 and no low delay, which is legal though the encoder never writes one.
+/// Its packets are random bytes that happen to decode to a moderate sound.
+fn undivided_frames() -> Result<Vec<u8>, Box<dyn Error>> {
+    const FRAMES: usize = 6;
+    let mut settings = Settings::default();
+    settings.compatible = true;
+    let empty = Audio::new(Format::new(8000, 1)?, Vec::new()).encode(&settings)?;
+    let mut headers = ogg::PacketReader::new(std::io::Cursor::new(empty));
+    let (mut header, tags) = (headers.read_packet_expected()?, headers.read_packet_expected()?);
+    header.data[11] = 0;
+    let info = StreamInfo::from_bytes(&header.data)?;
+
+    let (mut packets, mut seed) = (Vec::<Vec<u8>>::new(), 1u32);
+    let mut byte = || {
+        seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        (seed >> 24) as u8
+    };
+    while packets.len() < FRAMES {
+        packets.push((0..300).map(|_| byte()).collect());
+        let (mut decoder, mut pcm) =
+            (PacketDecoder::<Fixed>::new(&info), vec![0f32; info.frame_len()]);
+        let is_whole = packets.iter().all(|packet| decoder.decode(packet, &mut pcm).is_ok());
+        decoder.finish(&mut pcm)?;
+        if !is_whole || !(0.02..0.3).contains(&pcm.iter().fold(0.0, |peak, x| x.abs().max(peak))) {
+            packets.pop();
+        }
+    }
+
+    let mut writer = ogg::PacketWriter::new(Vec::new());
+    writer.write_packet(header.data, 1, EndPage, 0)?;
+    writer.write_packet(tags.data, 1, EndPage, 0)?;
+    for (count, packet) in (1..).zip(packets) {
+        let end = if count == FRAMES { EndStream } else { NormalPacket };
+        writer.write_packet(packet, 1, end, (count * info.frame_len()) as u64)?;
+    }
+    Ok(writer.into_inner())
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     let folder = PathBuf::from(std::env::args_os().nth(1).ok_or("usage: make_vectors FOLDER")?);
     let mut expected =
         OpenOptions::new().append(true).create(true).open(folder.join("expected.txt"))?;
-    for (name, audio, settings) in vectors()? {
+    let mut add = |name: &str, make: &dyn Fn() -> Result<Vec<u8>, Box<dyn Error>>| {
         let path = folder.join("vectors").join(format!("{name}.lpw"));
         if !path.exists() {
-            let stream = audio.encode(&settings)?;
+            let stream = make()?;
             let samples = reference::decode::<Fixed>(&stream);
             std::fs::write(path, stream)?;
             writeln!(expected, "{name}.lpw {}", reference::fingerprint(&samples))?;
         }
+        Ok(())
+    };
+    for (name, audio, settings) in vectors()? {
+        add(&name, &|| Ok(audio.encode(&settings)?))?;
     }
-    Ok(())
+    add("undivided-frames", &undivided_frames)
 }

@@ -6,6 +6,10 @@
 //!
 //! The tables are compiled in and depend on each other, so run it a few times. New tables make a
 //! new format: streams that were written with the old ones no longer decode.
+//!
+//! With `--pairs` before the folders it trains the two tables of streams with envelope matching, and
+//! otherwise the rest. Those two come from 8 s each of nine loops in Debian's `sonic-pi-samples` and
+//! of the eight songs in its `fretsonfire-songs-muldjord` and `fretsonfire-songs-sectoid`.
 
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -33,9 +37,10 @@ const RUNS: [(u32, Option<u32>, Effort); 7] = [
 const OTHERS: [BackEnd; 4] = [BackEnd::SCALAR, BackEnd::CWRS, BackEnd::FPC, BackEnd::SIGN];
 
 fn main() -> Result<()> {
-    let arguments: Vec<PathBuf> = env::args_os().skip(1).map(PathBuf::from).collect();
+    let mut arguments: Vec<PathBuf> = env::args_os().skip(1).map(PathBuf::from).collect();
+    let trains_pairs = arguments.extract_if(.., |word| word.as_os_str() == "--pairs").count() > 0;
     let [tables, folders @ ..] = &arguments[..] else {
-        return Err("usage: train_tables TABLE_FOLDER RECORDING_FOLDER...".into());
+        return Err("usage: train_tables [--pairs] TABLE_FOLDER RECORDING_FOLDER...".into());
     };
     let mut recordings = Vec::new();
     for folder in folders {
@@ -49,7 +54,12 @@ fn main() -> Result<()> {
     }
     // The encoder is watched on one thread, so all its work must happen there.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
-    let observed = pool.install(|| observe(|| recordings.iter().enumerate().for_each(encode)));
+    let encode = if trains_pairs { encode_matched } else { encode };
+    let mut observed = pool.install(|| observe(|| recordings.iter().enumerate().for_each(encode)));
+    if trains_pairs {
+        observed.symbols.retain(|(name, _), _| name.starts_with("pair-"));
+        observed.examples.clear();
+    }
     write_tables(tables, &observed)
 }
 
@@ -60,10 +70,18 @@ fn encode((number, audio): (usize, &Audio)) {
             let mut settings = Settings::new(back_end);
             settings.rate = Rate::BitsPerSecond(kbps * 1000 * audio.format().channels() as u32);
             (settings.max_delay_us, settings.effort) = (max_delay_us, effort);
-            // The tables were fitted to streams without the later tools.
+            // These tables are fitted to streams without the later tools.
             settings.compatible = true;
             audio.encode(&settings).expect("the settings suit any format");
         }
+    }
+}
+
+fn encode_matched((_, audio): (usize, &Audio)) {
+    for kbps in [16, 32, 56] {
+        let mut settings = Settings::default();
+        settings.rate = Rate::BitsPerSecond(kbps * 1000 * audio.format().channels() as u32);
+        audio.encode(&settings).expect("the settings suit any format");
     }
 }
 

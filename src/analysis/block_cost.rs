@@ -24,7 +24,13 @@ impl BlockCost {
         Self { exposure: Exposure::new(tiling, zones.len()), zones, block_bits }
     }
 
-    /// Gets ready for a frame, whose `samples` include half the longest overlap on each side.
+    /// Says that the next frame does not follow the last.
+    #[cfg(feature = "ogg")]
+    pub fn reset(&mut self) {
+        self.exposure.reset();
+    }
+
+    /// Gets ready for the next frame, whose `samples` include half the longest overlap on each side.
     /// Gives the [`Self::spectrum_bits_q8`] of the frame as one block.
     #[cfg_attr(not(feature = "ogg"), expect(dead_code))]
     pub fn adapt<A: Kernels>(

@@ -40,6 +40,7 @@ pub(super) fn refine<A: Kernels>(
     let [mut louder, mut quieter] = [0; 2].map(|_| vec![A::Sample::default(); 2 * frame_len]);
     let mut spectrum = vec![A::Sample::default(); frame_len];
 
+    cost.reset();
     for frame in 0..partitions.len() {
         let own = channels.part(frame * frame_len..(frame + 2) * frame_len);
         let is_opposed = own.is_opposed::<A>();

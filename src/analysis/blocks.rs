@@ -16,6 +16,8 @@ use crate::quantizer::shape::Effort;
 pub(crate) struct BlockChooser<A: Kernels> {
     cost: BlockCost,
     effort: Effort,
+    /// Whether a low-delay frame's search must take the same short time whatever the sound.
+    pub has_deadline: bool,
     /// A frame and its overlaps, of a pair's channels together.
     mixed: Vec<A::Sample>,
     /// Scratch memory, which other analysis may borrow.
@@ -38,6 +40,7 @@ impl<A: Kernels> BlockChooser<A> {
         Self {
             cost: BlockCost::new(tiling, sample_rate),
             effort,
+            has_deadline: false,
             mixed: zeros(if has_pairs { tiling.frame_len() + tiling.max_overlap() } else { 0 }),
             // At low delay the caller has the whole frame's spectrum.
             spectrum: zeros(tiling.frame_len() >> u8::from(tiling.has_fixed_overlap())),
@@ -58,6 +61,7 @@ impl<A: Kernels> BlockChooser<A> {
         quietness: [Level; 2],
     ) -> Vec<Partition> {
         let (frame_len, len) = (tiling.frame_len(), channels.first.len());
+        self.cost.reset();
         let choose = |frame: usize| {
             let own = channels.part(frame * frame_len..(frame + 2) * frame_len);
             self.choose(tiling, mdct, &own, quietness[usize::from(frame >= 2)])
@@ -101,7 +105,12 @@ impl<A: Kernels> BlockChooser<A> {
             .adapt_to_spectrum::<A>(spectra.mix::<A>(is_opposed, &mut self.mixed), quietness);
         let samples = channels.mix::<A>(is_opposed, &mut self.mixed);
         let (spectrum, cost) = (&mut self.spectrum[..], &self.cost);
-        leaves_of(Search { tiling, mdct, samples, spectrum, cost, is_fast: false }.best(1, whole).1)
+        let mut search = Search { tiling, mdct, samples, spectrum, cost, is_fast: false };
+        leaves_of(if self.has_deadline {
+            search.all_or_none(whole)
+        } else {
+            search.best(1, whole).1
+        })
     }
 
     /// Chooses a frame's blocks, with the longest overlaps that they allow. A pair's go by the louder
@@ -176,6 +185,13 @@ impl<A: Kernels> Search<'_, A> {
         let (first, second) = (self.best(2 * node, halves[0]), self.best(2 * node + 1, halves[1]));
         let split = first.0 + second.0;
         if split < whole { (split, 1 << node | first.1 | second.1) } else { (whole, 0) }
+    }
+
+    /// The splits of the cheaper of two choices: the `whole` frame, or only the shortest blocks.
+    fn all_or_none(&mut self, whole: i64) -> u64 {
+        let first = 1 << self.tiling.depth();
+        let shortest: i64 = (first..2 * first).map(|node| self.cost_of(node)).sum();
+        if shortest < whole { (1 << first) - 1 } else { 0 }
     }
 
     fn cost_of(&mut self, node: usize) -> i64 {

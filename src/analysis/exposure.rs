@@ -25,6 +25,8 @@ const RANGE: Level = Level::octaves(11);
 pub(super) struct Exposure {
     /// For each zone, the sums of power and of reciprocal amplitude before each slot.
     sums: Vec<[[u64; 2]; SLOTS + 1]>,
+    /// The slots that the last frame shares with the next.
+    shared: Vec<[Level; ZONES]>,
     slot_len: usize,
 }
 
@@ -34,11 +36,18 @@ impl Exposure {
         let zones = if tiling.has_fixed_overlap() { 0 } else { zones };
         Self {
             sums: vec![[[0; 2]; SLOTS + 1]; zones],
+            shared: Vec::new(),
             slot_len: tiling.frame_len() >> SLOT_HALVINGS,
         }
     }
 
-    /// Follows a frame's `samples`, which include half a frame on each side.
+    /// Says that the next frame does not follow the last.
+    #[cfg(feature = "ogg")]
+    pub fn reset(&mut self) {
+        self.shared.clear();
+    }
+
+    /// Follows the next frame's `samples`, which include half a frame on each side.
     pub fn scan<A: Kernels>(
         &mut self,
         zones: &[Zone],
@@ -49,23 +58,25 @@ impl Exposure {
         if self.sums.is_empty() {
             return;
         }
-        let (len, mut levels) = (self.slot_len, [[Level::ZERO; SLOTS]; ZONES]);
-        let spectrum = &mut spectrum[..len];
-        for slot in 0..SLOTS {
+        let (len, mut slots) = (self.slot_len, [[Level::ZERO; ZONES]; SLOTS]);
+        let (spectrum, known) = (&mut spectrum[..len], &self.shared);
+        slots[..known.len()].copy_from_slice(known);
+        for (slot, levels) in slots.iter_mut().enumerate().skip(known.len()) {
             let start = self.first_sample() + slot * len;
-            mdct.forward(
-                samples,
-                Span { start, len, left_overlap: len, right_overlap: len },
-                spectrum,
-            );
-            vectorized!(for (levels, zone) in levels.iter_mut().zip(zones) {
-                let level = zone.level::<A>(spectrum, SLOT_HALVINGS).power_sum(zone.floor);
-                // A sound goes on masking for a while after it.
-                let masked = |last: usize| level.power_sum(levels[last] - tuning::EXPOSURE_DECAY);
-                levels[slot] = slot.checked_sub(1).map_or(level, masked);
+            let span = Span { start, len, left_overlap: len, right_overlap: len };
+            mdct.forward(samples, span, spectrum);
+            vectorized!(for (level, zone) in levels.iter_mut().zip(zones) {
+                *level = zone.level::<A>(spectrum, SLOT_HALVINGS);
             });
         }
-        for (sums, levels) in self.sums.iter_mut().zip(levels) {
+        self.shared.clear();
+        self.shared.extend(&slots[1 << SLOT_HALVINGS..]);
+        for (index, (sums, zone)) in self.sums.iter_mut().zip(zones).enumerate() {
+            let mut levels = slots.map(|levels| levels[index].power_sum(zone.floor));
+            for slot in 1..SLOTS {
+                // A sound goes on masking for a while after it.
+                levels[slot] = levels[slot].power_sum(levels[slot - 1] - tuning::EXPOSURE_DECAY);
+            }
             let loudest = levels.into_iter().fold(Level::SILENT, Level::max);
             for (slot, level) in levels.into_iter().enumerate() {
                 let depth = (loudest - level).min(RANGE).q8();

@@ -43,8 +43,9 @@ pub(super) const PATH_QUIETER_SHARE: i32 = 160;
 /// A block gets a contour where even noise would stand out by this much. Less costs bits, and blurs
 /// high partials.
 pub(super) const CONTOUR_FROM: Level = Level::from_q8(150);
-/// A contour may add this many bits a bin to what the spectrum is taken to cost.
-pub(super) const CONTOUR_BITS: i32 = 16;
+/// A contour may add this many bits a bin to what the spectrum is taken to cost. Less suits tones
+/// among attacks, and more suits applause.
+pub(super) const CONTOUR_BITS: i32 = 160;
 /// No slot counts as quieter than this.
 pub(super) const CONTOUR_FLOOR: Level = Level::from_q8(-3400);
 /// How far a slot may be from the depth before it, and still keep it.
@@ -104,7 +105,7 @@ pub(super) mod ear {
 #[cfg(feature = "ogg")]
 pub(crate) mod matching {
     /// The passes and the ear's grids, at the default effort and at the best.
-    pub const PASSES: [usize; 2] = [3, 16];
+    pub const PASSES: [usize; 2] = [4, 16];
     pub const GRIDS: [usize; 2] = [1, 2];
     /// The ear hears at the lowest sample rate from this up that halving reaches, at both efforts. The
     /// top octave would double the time for under 1% of the bits.
@@ -115,6 +116,8 @@ pub(crate) mod matching {
     pub const EAR_PRICE: f32 = 32.0;
     /// The ear's curvature in a band is kept below this.
     pub const MOST_CURVATURE: f32 = 4.5;
+    /// A band's squared error may grow to this many times the least, and one squared step more.
+    pub const MOST_ERROR: f32 = 5.0;
     /// One more step of size costs this much, over the size to expect plus [`LEAST_EXPECTED`].
     pub const BIT_PRICE: f32 = 0.18;
     pub const LEAST_EXPECTED: f32 = 0.32;

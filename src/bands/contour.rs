@@ -72,16 +72,23 @@ pub(super) fn share_below(frame_len: usize) -> usize {
 pub(crate) struct Contour {
     /// None in a block without a contour.
     slots: u8,
-    depths: [u8; FRAME_SLOTS],
+    /// Two to a byte, since small processors hold these too.
+    depths: [u8; FRAME_SLOTS / 2],
 }
 
 impl Contour {
-    pub const FLAT: Self = Self { slots: 0, depths: [0; FRAME_SLOTS] };
+    pub const FLAT: Self = Self { slots: 0, depths: [0; FRAME_SLOTS / 2] };
 
     pub fn new(depths: impl ExactSizeIterator<Item = u8>) -> Self {
         let mut contour = Self { slots: depths.len() as u8, ..Self::FLAT };
-        contour.depths.iter_mut().zip(depths).for_each(|(own, depth)| *own = depth);
+        for (slot, depth) in depths.enumerate() {
+            contour.depths[slot / 2] |= depth << (4 * (slot % 2));
+        }
         contour
+    }
+
+    fn depth(&self, slot: usize) -> u8 {
+        self.depths[slot / 2] >> (4 * (slot % 2)) & 15
     }
 
     pub fn is_flat(&self) -> bool {
@@ -94,13 +101,11 @@ impl Contour {
         if coder.symbol(&CONTOUR, row, usize::from(!self.is_flat())) == 0 {
             return Self::FLAT;
         }
-        let slots = slots_in(length);
-        let (mut coded, mut last) = (Self { slots: slots as u8, ..Self::FLAT }, 2);
-        for (depth, &wanted) in coded.depths[..slots].iter_mut().zip(&self.depths) {
-            last = coder.symbol(&CONTOUR, last, wanted.into()).min(MAX_DEPTH.into());
-            *depth = last as u8;
-        }
-        coded
+        let mut last = 2;
+        Self::new((0..slots_in(length)).map(|slot| {
+            last = coder.symbol(&CONTOUR, last, self.depth(slot).into()).min(MAX_DEPTH.into());
+            last as u8
+        }))
     }
 
     /// Multiplies a block's `upper` bins, in time, by the contour. This is its own adjoint.
@@ -117,13 +122,13 @@ impl Contour {
         if self.is_flat() {
             return;
         }
-        let depths = &self.depths[..self.slots.into()];
-        let fall_q8 = |slot: usize| i32::from(depths[slot.min(depths.len() - 1)]) * DEPTH_STEP.q8();
+        let slots = usize::from(self.slots);
+        let fall_q8 = |slot: usize| i32::from(self.depth(slot.min(slots - 1))) * DEPTH_STEP.q8();
         // The gains keep the power of even noise, so that a band's level stays true.
         let power_q24: u64 =
-            (0..depths.len()).map(|slot| u64::from(exp2_q8((24 << 8) - 2 * fall_q8(slot)))).sum();
-        let top_q8 = ((24 << 8) + log2_q8(depths.len() as u64) - log2_q8(power_q24)) / 2;
-        let width = upper.len() / depths.len();
+            (0..slots).map(|slot| u64::from(exp2_q8((24 << 8) - 2 * fall_q8(slot)))).sum();
+        let top_q8 = ((24 << 8) + log2_q8(slots as u64) - log2_q8(power_q24)) / 2;
+        let width = upper.len() / slots;
         let mut shares_q8 = [0; MAX_WIDTH];
         for (n, share_q8) in shares_q8[..width].iter_mut().enumerate() {
             *share_q8 = (((2 * n + 1).abs_diff(width) << 7) / width) as i32;

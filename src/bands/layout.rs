@@ -147,8 +147,7 @@ fn band_end(start: usize, len: usize, sample_rate: usize, tools: Tools) -> usize
     let start_hz = (start as u64 * sample_rate as u64 / (2 * len as u64)) as usize;
     let audible = aligned(bins_q8(HEARING_LIMIT_HZ)).min(len);
     let (width_hz, limit) = if start < audible {
-        let share_q8 = tools.pick(Tools::MATCHING, [256, tuning::MATCHED_WIDTH]);
-        ((interpolate(&tuning::BAND_WIDTH_HZ, start_hz as i32) * share_q8) as usize >> 8, audible)
+        (interpolate(&tuning::BAND_WIDTH_HZ, start_hz as i32) as usize, audible)
     } else {
         (start_hz / 3, len)
     };

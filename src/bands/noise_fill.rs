@@ -44,7 +44,8 @@ impl Noise {
         for value in values {
             counter = counter.wrapping_add(STRIDE);
             let sign = (counter ^ counter >> 15).wrapping_mul(0x2c1b_3c6d) as i32 >> 31;
-            *value = if *value == 0 { (size ^ sign) - sign } else { *value };
+            // An `if` would become a masked store, which is slow on AMD's processors.
+            *value += ((size ^ sign) - sign) * (1 - value.unsigned_abs().min(1) as i32);
         }
         self.counter = counter;
     }

@@ -79,8 +79,6 @@ pub(crate) const RESTORING_GAIN: [i32; 5] = [20, 20, 20, 8, 0];
 /// The trellis is kept for bands below this. The ear follows their waveform, where it gains most,
 /// and above it the search needs to move one index at a time.
 pub(crate) const TRELLIS_BELOW_HZ: i32 = 1000;
-/// Scales [`BAND_WIDTH_HZ`]. The indices now carry more of the spectrum's outline.
-pub(crate) const MATCHED_WIDTH: i32 = 256;
 /// Added to [`STEP_AT_TYPICAL`], [`STEP_PER_HALVING`], [`STEP_SLOPE`] and [`EMPTY_BAND_LEVEL`].
 pub(crate) const MATCHED_STEP: [i32; 11] = [-13, 12, 65, 82, 64, 35, 55, 50, -10, -30, -30];
 pub(crate) const MATCHED_PER_HALVING: i32 = -29;

@@ -82,7 +82,7 @@ fn agree(random: &mut Random, info: &StreamInfo) {
             encoder.analyse_alone(&planes.iter().map(rest).collect::<Vec<_>>(), frame, demand);
         }
     } else {
-        encoder.analyse_group(&planes, [Level::ZERO; 2], &mut frames, demand);
+        encoder.analyse_group(&planes, [Level::ZERO; 2], &mut frames, Some(demand));
     }
     let (mut output, mut packet) = (planes.clone(), vec![0; 100 * info.max_packet_len()]);
     for (index, frame) in frames.iter().enumerate() {

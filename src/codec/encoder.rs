@@ -36,7 +36,7 @@ pub(crate) use matched::Matching;
 pub(crate) struct Encoder<A: Kernels> {
     pub tiling: Tiling,
     mdct: Mdct<A>,
-    chooser: BlockChooser<A>,
+    pub chooser: BlockChooser<A>,
     /// Analysis runs ahead of packing, so it follows each element's angles by itself.
     chosen_angles: Vec<AngleHistory>,
     elements: Vec<ElementCoder>,
@@ -58,32 +58,56 @@ struct Output<'a, 'b> {
 type WriteShapes<'a> = dyn FnMut(usize, &BlockPlan, Output) + 'a;
 
 impl<A: Kernels> Encoder<A> {
-    /// Analyses a group's `frames`, and adds them to `demand`. `planes` hold one more frame on each
-    /// side. The quietness of the group before decides the overlap with it.
+    /// Starts on a group, and gives the blocks of each element's frames. `planes` hold one more frame
+    /// on each side. The quietness of the group before decides the overlap with it.
+    #[cfg(feature = "ogg")]
+    pub fn choose_blocks(
+        &mut self,
+        planes: &[Vec<A::Sample>],
+        quietness: [Level; 2],
+    ) -> Vec<Vec<Partition>> {
+        self.reset();
+        let choose = |coder: &ElementCoder| {
+            let channels = coder.element.select(planes);
+            self.chooser.choose_run(&self.tiling, &mut self.mdct, &channels, quietness)
+        };
+        self.elements.iter().map(choose).collect()
+    }
+
+    /// Analyses the group's next frame, which has this `number`, and adds it to any `demand`.
+    #[cfg(feature = "ogg")]
+    pub fn analyse_next(
+        &mut self,
+        planes: &[Vec<A::Sample>],
+        (blocks, number): (&[Vec<Partition>], usize),
+        frame: &mut Frame<A::Sample>,
+        mut demand: Option<&mut Demand>,
+    ) {
+        for (index, own) in frame.elements.iter_mut().enumerate() {
+            own.partition = blocks[index][number];
+            self.transform(planes, (number + 1) * self.tiling.frame_len(), own);
+            self.measure(index, own, frame.quietness, demand.as_deref_mut());
+        }
+    }
+
+    /// Analyses all of a group's `frames` in that way.
     #[cfg(feature = "ogg")]
     pub fn analyse_group(
         &mut self,
         planes: &[Vec<A::Sample>],
         quietness: [Level; 2],
         frames: &mut [Frame<A::Sample>],
-        demand: &mut Demand,
+        mut demand: Option<&mut Demand>,
     ) {
-        self.reset();
-        for index in 0..self.elements.len() {
-            let channels = self.elements[index].element.select(planes);
-            let partitions =
-                self.chooser.choose_run(&self.tiling, &mut self.mdct, &channels, quietness);
-            for (number, (frame, partition)) in frames.iter_mut().zip(partitions).enumerate() {
-                frame.quietness = quietness[1];
-                let own = &mut frame.elements[index];
-                own.partition = partition;
-                self.transform(planes, (number + 1) * self.tiling.frame_len(), own);
-                self.measure(index, own, quietness[1], demand);
-            }
+        let blocks = self.choose_blocks(planes, quietness);
+        for (number, frame) in frames.iter_mut().enumerate() {
+            frame.quietness = quietness[1];
+            self.analyse_next(planes, (&blocks, number), frame, demand.as_deref_mut());
         }
     }
 
     /// Analyses the low-delay frame at the start of `planes`, and adds it to `demand`.
+    #[inline(never)] // Or its variables would stay on a small processor's stack during packing.
     pub fn analyse_alone(
         &mut self,
         planes: &[Vec<A::Sample>],
@@ -106,23 +130,22 @@ impl<A: Kernels> Encoder<A> {
             if own.partition != whole {
                 self.transform(planes, 0, own);
             }
-            self.measure(index, own, frame.quietness, demand);
+            self.measure(index, own, frame.quietness, Some(demand));
         }
     }
 
-    /// Adds to `demand` about what the frame `at` a position takes, without choosing its blocks.
+    /// Adds to `demand` about what the frame at the start of `planes` takes as one block.
     #[cfg(feature = "ogg")]
     pub fn glance(
         &mut self,
         planes: &[Vec<A::Sample>],
-        at: usize,
         frame: &mut Frame<A::Sample>,
         demand: &mut Demand,
     ) {
         for (index, own) in frame.elements.iter_mut().enumerate() {
             own.partition = Partition::whole(Halvings(0), Halvings(0));
-            self.transform(planes, at, own);
-            self.measure(index, own, frame.quietness, demand);
+            self.transform(planes, 0, own);
+            self.measure(index, own, frame.quietness, Some(demand));
         }
     }
 
@@ -144,7 +167,7 @@ impl<A: Kernels> Encoder<A> {
         element: usize,
         own: &mut ElementFrame<A::Sample>,
         quietness: Level,
-        demand: &mut Demand,
+        mut demand: Option<&mut Demand>,
     ) {
         let history = &mut self.chosen_angles[element];
         if self.tiling.tools.has(Tools::STAND_ALONE) {
@@ -164,7 +187,9 @@ impl<A: Kernels> Encoder<A> {
                 quietness,
                 &mut self.chooser.spectrum,
             );
-            demand.count::<A>(bands, spectra, &levels, &angles, quietness);
+            if let Some(demand) = &mut demand {
+                demand.count::<A>(bands, spectra, &levels, &angles, quietness);
+            }
             own.measured.push(Measured { angles, contour, levels });
         }
     }

@@ -39,7 +39,11 @@ impl<A: Arithmetic> PacketEncoder<A> {
         let max_delay_us = settings.max_delay_us.or(Some(DEFAULT_DELAY_US));
         let info = StreamInfo::new(format, &Settings { max_delay_us, ..*settings })?;
         let rate = RateControl::new(info, settings.rate, settings.effort)?;
-        Ok(Self::with_rate_control(info, settings.effort, rate))
+        let mut new = Self::with_rate_control(info, settings.effort, rate);
+        // Fixed point is for small processors, which must budget for the worst frame.
+        let has_deadline = A::IS_EXACT && settings.effort == Effort::Default;
+        (new.rate.has_deadline, new.encoder.chooser.has_deadline) = (has_deadline, has_deadline);
+        Ok(new)
     }
 
     pub(crate) fn with_rate_control(info: StreamInfo, effort: Effort, rate: RateControl) -> Self {

@@ -92,7 +92,7 @@ impl<'a> BlockPlan<'a> {
         })
     }
 
-    /// Scales a channel's `values` into its `spectrum`, with noise in the holes. Overwrites them.
+    /// Scales a channel's `values` into the start of its `spectrum`, with noise in the holes. Overwrites them.
     pub fn fill_and_scale<A: Kernels>(
         &self,
         tools: Tools,
@@ -110,7 +110,6 @@ impl<'a> BlockPlan<'a> {
             }
             reconstruct::<A>((band, tools), level, step, values, noise, bins);
         });
-        spectrum[values.len()..self.block.span.len].fill(A::Sample::default());
     }
 
     /// Turns a pair's major and minor spectra back into left and right.

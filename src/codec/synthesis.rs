@@ -32,11 +32,18 @@ impl<A: Kernels> Synthesis<A> {
         mut get_values: impl FnMut(usize, &mut [i32]) -> Result<(), E>,
         output: Output<A::Sample>,
     ) -> Result<(), E> {
+        let len = plan.block.span.len;
+        let played = if plan.side.contour.is_flat() { len >> self.decimation } else { len };
+        let used = [0, 1]
+            .map(|channel| plan.side.end(plan.layout, channel))
+            .into_iter()
+            .fold(played, usize::max);
         for (channel, spectrum) in self.spectra[..plan.side.channels].iter_mut().enumerate() {
             let values = &mut self.values[..plan.side.end(plan.layout, channel)];
             values.fill(0);
             get_values(channel, values)?;
             plan.fill_and_scale::<A>(tiling.tools, channel, values, noise, spectrum);
+            spectrum[values.len()..used].fill(A::Sample::default());
         }
         self.add_spectra((tiling, plan), output);
         Ok(())

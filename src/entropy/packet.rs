@@ -118,6 +118,8 @@ pub(crate) struct PacketReader<'a> {
     raw: BitUnpacker,
     /// The bits of each [`Part`].
     counts: [u32; 5],
+    /// Whether most symbols will be 0. This changes only the speed.
+    pub expects_zeros: bool,
 }
 
 impl<'a> PacketReader<'a> {
@@ -127,6 +129,7 @@ impl<'a> PacketReader<'a> {
             symbols: RangeDecoder::new(packet),
             raw: BitUnpacker::default(),
             counts: [0; 5],
+            expects_zeros: false,
         }
     }
 
@@ -161,7 +164,7 @@ impl Coder for PacketReader<'_> {
 
     #[inline(always)]
     fn symbol(&mut self, table: &SymbolTable, row: usize, _: usize) -> usize {
-        self.symbols.decode(self.packet, &table.rows[row])
+        self.symbols.decode(self.packet, &table.rows[row], self.expects_zeros)
     }
 
     #[inline(always)]

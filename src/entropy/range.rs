@@ -111,13 +111,16 @@ impl RangeDecoder {
         Self { offset, range: u32::MAX, read: 4 }
     }
 
+    /// What it `expects_zero` changes only the speed.
     #[inline(always)]
-    pub fn decode(&mut self, packet: &[u8], cdf: &Cdf) -> usize {
+    pub fn decode(&mut self, packet: &[u8], cdf: &Cdf, expects_zero: bool) -> usize {
         let unit = self.range >> PROBABILITY_BITS;
-        // Symbol 0 is the likeliest by far. As a branch, it lets the processor run on ahead
-        // without waiting for the division and the search.
-        let first = unit * u32::from(cdf[1]);
-        if self.offset < first {
+        // Where symbol 0 is the likeliest by far, a branch lets the processor run on ahead without
+        // waiting for the division and the search. Elsewhere it would often be mispredicted.
+        if (expects_zero || cfg!(not(feature = "float")))
+            && let first = unit * u32::from(cdf[1])
+            && self.offset < first
+        {
             self.range = first;
             if first < 1 << 24 {
                 self.narrow(packet, 0, first);
@@ -155,11 +158,11 @@ fn find_symbol(cdf: &Cdf, point: i16) -> usize {
 
     let above = dispatch!(Level::baseline(), simd => {
         let point = i16x8::splat(simd, point);
-        let above = |starts| u16x8::from_slice(simd, starts).bitcast::<i16x8<_>>().simd_gt(point).to_vector();
-        let both = above(&cdf[..8]).saturating_narrow(above(&cdf[8..16]));
+        let above = |ends| u16x8::from_slice(simd, ends).bitcast::<i16x8<_>>().simd_gt(point).to_vector();
+        let both = above(&cdf[1..9]).saturating_narrow(above(&cdf[9..]));
         fearless_simd::mask8x16::from_vector(both).to_bitmask()
     });
-    (above >> 1 | 1 << 15).trailing_zeros() as usize
+    (above | 1 << 15).trailing_zeros() as usize
 }
 
 #[cfg(not(feature = "float"))]

@@ -17,6 +17,9 @@ const RUNS_PER_THREAD: usize = 3;
 /// The most memory that the samples of runs in flight may take, however many threads there are.
 const MAX_BYTES_IN_FLIGHT: usize = 12 << 20;
 
+/// The samples that the caller's own thread decodes at a time. So few stay in its cache.
+const PIECE_SAMPLES: usize = 1 << 15;
+
 /// Reads a `.lpw` stream of any length in bounded memory. See [`Encoder`](super::Encoder) for an
 /// example.
 ///
@@ -78,7 +81,7 @@ impl<R: Read> Decoder<R> {
         self.stream.position()
     }
 
-    /// The next interleaved samples, typically a second or two of them, or `None` at the end.
+    /// The next interleaved samples, up to a few seconds of them, or `None` at the end.
     pub fn read_block(&mut self) -> Result<Option<&[f32]>, Error> {
         Ok(self.prepare()?.then(|| self.stream.take(usize::MAX)))
     }
@@ -144,7 +147,7 @@ impl<R: Read> Decoder<R> {
             self.start_jobs();
             match self.jobs.pop() {
                 Some(run) => self.stream.join(run),
-                None => match self.stream.decode_piece(usize::MAX)? {
+                None => match self.stream.decode_piece(self.piece_frames())? {
                     Next::Ready(()) => {}
                     Next::NeedsBytes => self.feed()?,
                     Next::End => return Ok(false),
@@ -185,12 +188,16 @@ impl<R: Read> Decoder<R> {
         self.failure.is_none() && !may_be_live && threads() > 1
     }
 
+    fn piece_frames(&self) -> usize {
+        PIECE_SAMPLES.div_ceil(self.info.frame_len() * self.info.format().channels())
+    }
+
     /// How many runs may be in flight.
     fn window(&self) -> usize {
         let info = self.latest_info();
         let run_samples = info.frame_len() * info.format().channels() * (info.group_frames() + 1);
         match threads() {
-            1 => 1,
+            1 => 0,
             threads => (MAX_BYTES_IN_FLIGHT / (size_of::<f32>() * run_samples))
                 .clamp(1, RUNS_PER_THREAD * threads),
         }

@@ -1,16 +1,22 @@
-//! Encoding a stream of any length: the choice between batches of groups and low-delay packets.
+//! Encoding a stream of any length: the choice between groups and low-delay packets.
 
 mod batches;
 mod edges;
 mod group;
+mod pipeline;
 mod survey;
 mod threads;
 mod workers;
+
+use std::sync::Arc;
 
 use crate::bands::Tools;
 use crate::codec::rate::RateControl;
 use crate::codec::{Arithmetic, Error, Format, PacketEncoder, Settings, StreamInfo};
 use batches::Batches;
+use pipeline::Pipeline;
+use survey::Survey;
+use workers::Workers;
 
 /// What Ogg adds to each packet in Q8 bits, at a mean packet length of `len` bytes: lacing, and a
 /// share of a page header for each page, which takes at most 255 lacing values.
@@ -22,6 +28,9 @@ fn overhead_q8(info: &StreamInfo, len: u64) -> u64 {
 }
 
 enum Mode<A: Arithmetic> {
+    /// No audio has been pushed yet, and some may have been previewed.
+    Waiting(Box<(Arc<Workers<A>>, RateControl, Option<Survey>)>),
+    Surveyed(Box<Pipeline<A>>),
     Batches(Box<Batches<A>>),
     /// Looking ahead would break the bound on the delay, so packets are made one by one.
     LowDelay(Box<PacketEncoder<A>>),
@@ -37,7 +46,6 @@ pub(crate) struct GroupEncoder<A: Arithmetic> {
     /// The newest input, from which the end is continued.
     recent: edges::Recent,
     samples: u64,
-    packets: u64,
 }
 
 impl<A: Arithmetic> GroupEncoder<A> {
@@ -51,9 +59,8 @@ impl<A: Arithmetic> GroupEncoder<A> {
             let encoder = PacketEncoder::with_rate_control(info, settings.effort, rate);
             (Mode::LowDelay(Box::new(encoder)), Vec::new())
         } else {
-            let batches = Batches::new(info, settings.effort, rate);
-            let pending = batches.empty_input();
-            (Mode::Batches(Box::new(batches)), pending)
+            let workers = Arc::new(Workers::new(info, settings.effort));
+            (Mode::Waiting(Box::new((workers, rate, None))), vec![0.0; edges::len_before(&info)])
         };
         Ok(Self {
             info,
@@ -61,7 +68,6 @@ impl<A: Arithmetic> GroupEncoder<A> {
             pending,
             recent: edges::Recent::new(format.sample_rate() as usize / 30 * format.channels()),
             samples: 0,
-            packets: 0,
         })
     }
 
@@ -71,54 +77,71 @@ impl<A: Arithmetic> GroupEncoder<A> {
 
     /// Takes samples of a first pass, which comes before any [`Self::push`].
     pub fn preview(&mut self, interleaved: &[f32]) {
-        if let Mode::Batches(batches) = &mut self.mode {
-            batches.preview(interleaved);
+        if let (Mode::Waiting(waiting), false) = (&mut self.mode, self.info.is_cbr()) {
+            let (workers, rate, survey) = &mut **waiting;
+            survey.get_or_insert_with(|| Survey::new(self.info, rate)).push(workers, interleaved);
         }
     }
 
-    /// Takes whole frames of samples, and gives the packets that they complete.
-    pub fn push(&mut self, interleaved: &[f32]) -> Vec<Vec<u8>> {
+    /// Ends the first pass, if there was one. A stream of one batch has no use for what it found.
+    fn begin(&mut self) {
+        let Mode::Waiting(waiting) = &mut self.mode else {
+            return;
+        };
+        let (workers, rate, survey) = (Arc::clone(&waiting.0), &waiting.1, waiting.2.take());
+        let batch_frames = (group::groups_in_batch(&self.info) * self.info.group_frames()) as u64;
+        self.mode = match survey {
+            Some(survey) if self.info.packets_for(survey.length()) > batch_frames => {
+                let (schedule, quietness) = survey.finish(&workers, rate);
+                Mode::Surveyed(Box::new(Pipeline::new(workers, schedule, quietness)))
+            }
+            short => Mode::Batches(Box::new(Batches::new(workers, rate.clone(), short.is_some()))),
+        };
+    }
+
+    /// Takes whole frames of samples, and gives the packets that are settled by now.
+    pub fn push(&mut self, mut interleaved: &[f32]) -> Vec<Vec<u8>> {
+        self.begin();
         self.samples += interleaved.len() as u64;
         self.recent.push(interleaved);
-        self.take(interleaved)
+        let wanted = match &self.mode {
+            Mode::Surveyed(pipeline) => pipeline.input_len(),
+            Mode::Batches(batches) => batches.input_len(),
+            _ => self.info.frame_len() * self.info.format().channels(),
+        };
+        self.pending.reserve_exact(wanted - self.pending.len());
+        let mut packets = Vec::new();
+        while let Some((part, rest)) = interleaved.split_at_checked(wanted - self.pending.len()) {
+            self.pending.extend_from_slice(part);
+            packets.extend(match &mut self.mode {
+                Mode::Surveyed(pipeline) => pipeline.encode_next(&mut self.pending),
+                Mode::Batches(batches) => batches.encode_next(&mut self.pending),
+                Mode::LowDelay(encoder) => encode_frames(encoder, &mut self.pending),
+                Mode::Waiting(_) => unreachable!("the stream has begun"),
+            });
+            interleaved = rest;
+        }
+        self.pending.extend_from_slice(interleaved);
+        packets
     }
 
     /// Gives the remaining packets.
     pub fn finish(mut self) -> Vec<Vec<u8>> {
+        self.begin();
         let channels = self.info.format().channels();
-        let length = self.samples / channels as u64;
-        let remaining = (self.info.packets_for(length) - self.packets) as usize;
+        let (length, frame_len) = (self.samples / channels as u64, self.info.frame_len());
+        let frames = self.info.packets_for(length);
         self.pending.extend(self.recent.lead_out(channels));
         match &mut self.mode {
-            Mode::Batches(batches) => batches.encode_last(&mut self.pending, remaining, length),
+            Mode::Surveyed(pipeline) => pipeline.encode_last(&mut self.pending, frames),
+            Mode::Batches(batches) => batches.encode_last(&mut self.pending, frames, length),
             Mode::LowDelay(encoder) => {
-                self.pending.resize(remaining * self.info.frame_len() * channels, 0.0);
+                let remaining = (frames - length / frame_len as u64) as usize;
+                self.pending.resize(remaining * frame_len * channels, 0.0);
                 encode_frames(encoder, &mut self.pending)
             }
+            Mode::Waiting(_) => unreachable!("the stream has begun"),
         }
-    }
-
-    fn take(&mut self, mut input: &[f32]) -> Vec<Vec<u8>> {
-        let mut packets = Vec::new();
-        match &mut self.mode {
-            Mode::LowDelay(encoder) => {
-                self.pending.extend_from_slice(input);
-                packets = encode_frames(encoder, &mut self.pending);
-            }
-            Mode::Batches(batches) => {
-                batches.end_preview();
-                while let Some((part, rest)) =
-                    input.split_at_checked(batches.input_len() - self.pending.len())
-                {
-                    self.pending.extend_from_slice(part);
-                    packets.extend(batches.encode_next(&mut self.pending));
-                    input = rest;
-                }
-                self.pending.extend_from_slice(input);
-            }
-        }
-        self.packets += packets.len() as u64;
-        packets
     }
 }
 

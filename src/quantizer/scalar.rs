@@ -38,6 +38,9 @@ pub(super) fn write_band(
         *size = 2 * quantize(value) as i32;
     }
     contexts.set_magnitudes(band, half_steps.iter().map(|&size| size as u32));
+    if let Some(pairs) = contexts.paired(shapes, band) {
+        return pairs.write(writer, half_steps, values, classes);
+    }
     contexts.classes(shapes, band, classes);
     for (&size, &class) in half_steps.iter().zip(&*classes) {
         code_index(writer, &INDEX, 0, class.into(), size as u32 / 2);
@@ -62,7 +65,7 @@ pub(super) fn build(setup: &Setup) -> Box<dyn ShapeCoder> {
     let len = if setup.effort.is_some() { setup.lengths[0] } else { 0 };
     Box::new(Scalar {
         contexts: Contexts::new(setup, [&WEIGHTS; 2]),
-        classes: vec![0; len],
+        classes: vec![0; len + 3],
         half_steps: vec![0; len],
     })
 }
@@ -94,7 +97,13 @@ impl ShapeCoder for Scalar {
         values: &mut [i32],
         reader: &mut PacketReader,
     ) -> Result<(), Corrupt> {
-        self.contexts.decode(shapes, values, reader, read_magnitude, read_magnitude);
+        self.contexts.decode(
+            shapes,
+            values,
+            reader,
+            #[inline(always)]
+            |reader, class| read_magnitude(reader, class),
+        );
         Ok(())
     }
 }

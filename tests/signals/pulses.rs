@@ -53,11 +53,11 @@ fn cases() -> Vec<Case> {
         Case { name, signal: vec![side(1.0), side(-1.0)], starts, opus_db }
     };
     vec![
-        pulses("100 Hz impulses", &steady, decays(&steady, 0.01, |_| 0.5), 0.0),
-        pulses("100 Hz voiced pulses", &wandering, decays(&wandering, 10.0, |_| 0.3), 0.0),
-        pulses("100 Hz bursts of noise", &steady, hiss(decays(&steady, 24.0, |_| 0.7)), 0.0),
-        applause("sparse applause", 60, 0.0),
-        applause("dense applause", 200, 0.0),
+        pulses("100 Hz impulses", &steady, decays(&steady, 0.01, |_| 0.5), 21.6),
+        pulses("100 Hz voiced pulses", &wandering, decays(&wandering, 10.0, |_| 0.3), 23.3),
+        pulses("100 Hz bursts of noise", &steady, hiss(decays(&steady, 24.0, |_| 0.7)), 22.3),
+        applause("sparse applause", 60, 31.9),
+        applause("dense applause", 200, 28.3),
     ]
 }
 

@@ -36,12 +36,11 @@ impl Level {
             samples = &self.adjusted;
         }
         self.index += samples.len() as u64;
-        if self.step.is_some() {
-            let clipped = samples.iter().filter(|sample| sample.abs() > 1.0).count();
-            if clipped > 0 {
-                self.clipped += clipped as u64;
-                self.peak = samples.iter().map(|sample| sample.abs()).fold(self.peak, f32::max);
-            }
+        // Few blocks clip, and ruling that out is much quicker than counting.
+        let clips = |block: &&[f32]| block.iter().fold(false, |any, x| any | (x.abs() > 1.0));
+        for block in samples.chunks(256).filter(|block| self.step.is_some() && clips(block)) {
+            self.clipped += block.iter().filter(|sample| sample.abs() > 1.0).count() as u64;
+            self.peak = block.iter().map(|sample| sample.abs()).fold(self.peak, f32::max);
         }
         samples
     }

@@ -13,6 +13,9 @@ use crate::streams::Output;
 /// The most audio that hound's 32-bit sizes can count, with room for the header.
 const MAX_ORDINARY_BYTES: u64 = u32::MAX as u64 - 1024;
 
+/// The samples that are converted at a time. So few stay in the cache until they are written.
+const CACHED_SAMPLES: usize = 1 << 15;
+
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum OutputType {
     /// With text tags, and cue and loop points
@@ -142,6 +145,22 @@ impl<'a> OrdinaryWav<'a> {
             bytes: Vec::new(),
         })
     }
+
+    fn put(&mut self, samples: &[f32]) -> hound::Result<()> {
+        self.samples.pack(samples, &mut self.bytes);
+        match self.samples {
+            SampleFormat::S16 => {
+                let values = self.bytes.as_chunks().0;
+                let mut block = self.writer.get_i16_writer(values.len() as u32);
+                values.iter().for_each(|&value| block.write_sample(i16::from_le_bytes(value)));
+                block.flush()
+            }
+            SampleFormat::S24 => {
+                integers::<3>(&self.bytes).try_for_each(|sample| self.writer.write_sample(sample))
+            }
+            _ => samples.iter().try_for_each(|&sample| self.writer.write_sample(sample)),
+        }
+    }
 }
 
 impl Writer for OrdinaryWav<'_> {
@@ -152,19 +171,7 @@ impl Writer for OrdinaryWav<'_> {
                 "the audio passes 4 GiB, though the stream states less".to_owned(),
             ));
         }
-        self.samples.pack(samples, &mut self.bytes);
-        let written = match self.samples {
-            SampleFormat::S16 => {
-                let mut block = self.writer.get_i16_writer(samples.len() as u32);
-                integers::<2>(&self.bytes).for_each(|sample| block.write_sample(sample));
-                block.flush()
-            }
-            SampleFormat::S24 => {
-                integers::<3>(&self.bytes).try_for_each(|sample| self.writer.write_sample(sample))
-            }
-            _ => samples.iter().try_for_each(|&sample| self.writer.write_sample(sample)),
-        };
-        written.map_err(from_hound)
+        samples.chunks(CACHED_SAMPLES).try_for_each(|block| self.put(block)).map_err(from_hound)
     }
 
     fn finish(self: Box<Self>) -> Result<(), Error> {

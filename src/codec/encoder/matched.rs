@@ -89,7 +89,6 @@ impl<A: Kernels> Encoder<A> {
 mod tests {
     use super::super::super::{BackEnd, Float, Format, PacketDecoder, Settings};
     use super::*;
-    use crate::analysis::demand::Demand;
     use crate::bands::Level;
     use crate::testing::Random;
 
@@ -103,7 +102,7 @@ mod tests {
         let planes = [0; 2].map(|_| (0..7 * frame_len).map(&mut pulse).collect::<Vec<_>>());
         let mut encoder = Encoder::<Float>::new(&info, Effort::Default);
         let mut frames: Vec<_> = (0..4).map(|_| encoder.new_frame()).collect();
-        encoder.analyse_group(&planes, [Level::ZERO; 2], &mut frames, &mut Demand::default());
+        encoder.analyse_group(&planes, [Level::ZERO; 2], &mut frames, None);
         let (matching, buffer) =
             (&mut Matching::new(&info, Effort::Default), &mut vec![0; info.max_packet_len()]);
         let packets = encoder.pack_matched(matching, &frames, 300, buffer).unwrap();

@@ -98,6 +98,23 @@ impl FreeBand {
         }
     }
 
+    /// Rounds again if the search has given up too much of the waveform, as it may around a tone.
+    #[inline(always)]
+    pub fn restrain<S: Simd>(&self, simd: S, bins: &mut Bins) {
+        let mut excess = f32x16::splat(simd, 0.0);
+        for start in self.bins.clone().step_by(LANES) {
+            let chunk = Chunk::new(simd, start, self);
+            let target = chunk.load(bins.targets);
+            let (error, least) =
+                (chunk.load(bins.indices) - target, target.round_ties_even() - target);
+            let own = error.mul_sub(error, least * least * tuning::MOST_ERROR);
+            excess = own.mul_add(chunk.within, excess);
+        }
+        if excess.reduce_sum() > 1.0 {
+            self.round(simd, bins);
+        }
+    }
+
     /// Changes indices against the ear's `gradient`. `gains` is scratch memory.
     ///
     /// Many bins would each mend the same cell, and together overshoot. So they are drawn by their

@@ -249,7 +249,10 @@ impl Matcher {
                 &self.lots[(2 * number + channel + 61 * pass) * 37 % self.tiling.frame_len()..];
             let given = [&self.spectra[channel][..], lots];
             dispatch!(fearless_simd::Level::new(), simd => for band in bands {
-                band.flip(simd, bins, given, &mut self.gains, stride)
+                band.flip(simd, bins, given, &mut self.gains, stride);
+                if pass + 1 == self.passes {
+                    band.restrain(simd, bins);
+                }
             });
         }
     }

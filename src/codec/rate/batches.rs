@@ -41,14 +41,17 @@ impl RateControl {
     /// Settles on one coarseness for a stream of `length` samples a channel. `try_out` codes one in
     /// so many of some pieces of it, at a coarseness.
     pub fn schedule(
-        &mut self,
+        &self,
         forecast: Forecast,
         length: u64,
         try_out: impl FnMut(usize, i32) -> Vec<Trial>,
-    ) {
+    ) -> Schedule {
+        if let Target::Coarseness(coarseness) = self.target {
+            return Schedule::steady(coarseness);
+        }
         let frames = self.info.packets_for(length);
         let budget = self.budget_of(frames) - self.bits_beyond(frames, length) - HEADER_BITS;
-        self.schedule = Some(Schedule::new(forecast, budget.max(1) as f64, try_out));
+        Schedule::new(forecast, budget.max(1) as f64, try_out)
     }
 
     /// Notes that the stream's `frames` frames hold only `length` samples a channel.
@@ -63,11 +66,8 @@ impl RateControl {
             self.reservoir.debt += HEADER_BITS;
         }
         let previous = self.reservoir.coarseness().filter(|_| !batch.starts_afresh);
-        let (coarseness, bits) = match (self.target, &mut self.schedule, previous) {
+        let (coarseness, bits) = match (self.target, previous) {
             (Target::Coarseness(coarseness), ..) => (coarseness, pack(coarseness)),
-            (_, Some(schedule), _) if schedule.covers(frames.start) => {
-                schedule.pack(frames.clone(), pack)
-            }
             _ if batch.earning_frames == 0 => (previous.unwrap_or(0), pack(previous.unwrap_or(0))),
             (.., Some(previous)) => self.pack_steadily(batch, previous, pack),
             (.., None) => self.pack_to_budget(batch, pack),

@@ -19,12 +19,12 @@ pub(crate) struct Curve([f64; POINTS]);
 
 impl Curve {
     /// For `frames` frames, of which one in `stride` was counted in `demand`.
-    pub fn new(demand: &Demand, stride: usize, frames: usize) -> Self {
+    pub fn new(demand: &Demand, stride: f64, frames: usize) -> Self {
         // Even a silent frame takes a byte.
         let bits = |point: usize| {
-            demand.bits(FINEST + point as i32 * SPACING) as usize * stride + 8 * frames
+            demand.bits(FINEST + point as i32 * SPACING) as f64 * stride + 8.0 * frames as f64
         };
-        Self(core::array::from_fn(|point| bits(point) as f64))
+        Self(core::array::from_fn(bits))
     }
 
     pub fn at(&self, coarseness: i32) -> f64 {

@@ -13,6 +13,17 @@ use crate::bands::allocation::{COARSENESS_UNIT, COARSEST, FINEST};
 
 const MAX_DEBT_SECONDS: i64 = 5;
 
+/// How hard the search for a constant-rate packet tries.
+struct Search {
+    /// The bits of padding that end it at once.
+    waste: usize,
+    /// After so many trials, so much will do. An estimate can be far off, and a packet that is
+    /// mostly padding would be heard as a dropout.
+    patience: (u32, usize),
+    /// The bits that the first trial aims to leave, and those after one that did not fit.
+    margins: [usize; 2],
+}
+
 impl RateControl {
     /// Packs a frame at a variable rate, and gives the packet's length.
     pub fn pack_frame(
@@ -51,19 +62,13 @@ impl RateControl {
         mut pack: impl FnMut(i32, &mut [u8], usize) -> usize,
     ) {
         let room = 8 * packet.len();
-        // The waste that ends the search at once, and the trials after which more of it will do. An
-        // estimate can be far off, and a packet that is mostly padding would be heard as a dropout.
-        let (waste, patience) = match (self.effort, self.info.is_low_delay()) {
-            (Effort::Fast, true) => (room / 6, 1),
-            (Effort::Default, true) | (Effort::Fast, false) => (room / 16, 3),
-            _ => (0, 12),
-        };
+        let Search { waste, patience, margins } = self.search(room);
         // Zeros are a silent frame, which always fits.
         packet.fill(0);
         let (mut bracket, mut filled) = (Bracket::new(COARSENESS_UNIT), 0);
         // The first guess goes by many frames, and later ones by this frame's last trial.
-        let mut own = self.calibration;
-        while let Some(coarseness) = bracket.next(own.solve(demand, room as i64)) {
+        let (mut own, mut aim) = (self.calibration, room - margins[0]);
+        while let Some(coarseness) = bracket.next(own.solve(demand, aim as i64)) {
             let bits = pack(coarseness, spare, packet.len());
             own.learn(demand, coarseness, bits as u64);
             if bracket.trials == 0 {
@@ -74,11 +79,28 @@ impl RateControl {
                 packet.copy_from_slice(spare);
                 filled = bits;
             }
-            if filled > 0
-                && filled >= room - if bracket.trials < patience { waste } else { room / 6 }
-            {
+            let allowed = if bracket.trials < patience.0 { waste } else { patience.1 };
+            if filled > 0 && filled >= room - allowed {
                 break;
             }
+            if filled == 0 && margins[1] > 0 {
+                // The further off a trial was, the less sure is the next.
+                aim = room - (margins[1] + (bits - room) / 3).min(room / 4);
+            }
+        }
+    }
+
+    fn search(&self, room: usize) -> Search {
+        let plain = |waste, trials| Search { waste, patience: (trials, room / 6), margins: [0; 2] };
+        match (self.effort, self.info.is_low_delay()) {
+            _ if self.has_deadline => Search {
+                waste: room / 16,
+                patience: (2, room / 3),
+                margins: [room / 64, room / 25],
+            },
+            (Effort::Fast, true) => plain(room / 6, 1),
+            (Effort::Default, true) | (Effort::Fast, false) => plain(room / 16, 3),
+            _ => plain(0, 12),
         }
     }
 }

@@ -25,6 +25,7 @@ pub(crate) use {
     batches::Batch,
     forecast::{Curve, Forecast, Trial},
     frames::{dithered, pack_within},
+    schedule::Schedule,
 };
 
 /// Decides how coarsely each frame or batch of frames is packed.
@@ -32,13 +33,13 @@ pub(crate) use {
 pub(crate) struct RateControl {
     info: StreamInfo,
     effort: Effort,
+    /// Whether the worst frame's time counts for more than the last 2% of a packet.
+    pub has_deadline: bool,
     target: Target,
     /// What the container adds to each packet, in Q8 bits.
     overhead_q8: u64,
     calibration: Calibration,
     reservoir: Reservoir,
-    #[cfg(feature = "ogg")]
-    schedule: Option<schedule::Schedule>,
     frames_done: u64,
 }
 
@@ -47,12 +48,11 @@ impl RateControl {
         Ok(Self {
             info,
             effort,
+            has_deadline: false,
             target: Target::new(rate, info.format(), info.is_cbr())?,
             overhead_q8: 0,
             calibration: Calibration::default(),
             reservoir: Reservoir::default(),
-            #[cfg(feature = "ogg")]
-            schedule: None,
             frames_done: 0,
         })
     }

@@ -7,19 +7,25 @@ use super::forecast::{Forecast, Trial};
 use crate::analysis::bandwidth::THRIFTIEST;
 use crate::bands::allocation::FINEST;
 
-/// The coarseness moves by up to 0.3 dB either way to keep the size within 1%, and by up to 1.5 dB
-/// to keep it within 2.4%.
-const CORRECTIONS: [(f64, f64); 2] = [(13.0, 0.01), (64.0, 0.024)];
+/// The coarseness moves by up to 0.3 dB either way to keep the size within 1%, by up to 0.75 dB to
+/// keep it within 2.4%, and by up to 1.5 dB to keep it within 3%.
+const CORRECTIONS: [(f64, f64); 3] = [(13.0, 0.01), (32.0, 0.024), (64.0, 0.03)];
 /// A batch is packed again if it shows that the coarseness should have been this much another.
 const REGRET: i32 = 12;
+/// The coarseness stays while it is within this much of the best.
+const SLACK: i32 = 4;
 const MAX_TRIES: usize = 3;
 /// A first guess is tested on one piece in this many, and the next on all.
 const TRIAL_STRIDES: [usize; 2] = [4, 1];
 
-#[derive(Clone, Debug)]
-pub(super) struct Schedule {
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Schedule {
     forecast: Forecast,
+    /// What the forecast asks for, and what the next batch gets.
     coarseness: i32,
+    corrected: i32,
+    frames_done: u64,
+    tries: usize,
     /// The share of the bits that one more of coarseness saves.
     slope: f64,
     budget: f64,
@@ -30,7 +36,7 @@ pub(super) struct Schedule {
 
 impl Schedule {
     /// `try_out` codes one in so many of some pieces of the stream, at a coarseness.
-    pub fn new(
+    pub(super) fn new(
         mut forecast: Forecast,
         budget: f64,
         mut try_out: impl FnMut(usize, i32) -> Vec<Trial>,
@@ -43,28 +49,42 @@ impl Schedule {
         let [finer, own, coarser] =
             [-64, 0, 64].map(|shift| forecast.bits(0..u64::MAX, coarseness + shift));
         let slope = ((finer - coarser) / own / 128.0).clamp(0.0005, 0.005);
-        Self { forecast, coarseness, slope, budget, spent: 0.0, spent_uncorrected: 0.0 }
+        Self { forecast, slope, budget, ..Self::steady(coarseness) }
     }
 
-    pub fn covers(&self, frame: u64) -> bool {
-        frame < self.forecast.frames()
+    /// For a constant quality.
+    pub(super) fn steady(coarseness: i32) -> Self {
+        Self { coarseness, corrected: coarseness, ..Self::default() }
     }
 
-    /// Has `pack` pack some frames, and gives the coarseness and the bits.
-    pub fn pack(&mut self, frames: Range<u64>, mut pack: impl FnMut(i32) -> i64) -> (i32, i64) {
-        let (mut coarseness, mut tries) = (self.choose(&frames, None), 1);
-        loop {
-            let bits = pack(coarseness);
-            let uncorrected =
-                bits as f64 / (1.0 - self.slope * f64::from(coarseness - self.coarseness));
-            let better = self.choose(&frames, Some(uncorrected));
-            if (better - coarseness).abs() <= REGRET || tries == MAX_TRIES {
-                self.spent += bits as f64;
-                self.spent_uncorrected += uncorrected;
-                return (coarseness, bits);
-            }
-            (coarseness, tries) = (better, tries + 1);
+    /// That of the next batch.
+    pub fn coarseness(&self) -> i32 {
+        self.corrected
+    }
+
+    /// Takes in the `bits` of the next batch of `frames`, and says whether it stands. If not, it is
+    /// to be packed again. Beyond the forecast nothing changes.
+    pub fn review(&mut self, frames: u64, bits: u64) -> bool {
+        let frames = self.frames_done..self.frames_done + frames;
+        if frames.start >= self.forecast.frames() {
+            return true;
         }
+        let uncorrected =
+            bits as f64 / (1.0 - self.slope * f64::from(self.corrected - self.coarseness));
+        let better = self.choose(&frames, Some(uncorrected));
+        self.tries += 1;
+        if (better - self.corrected).abs() > REGRET && self.tries < MAX_TRIES {
+            self.corrected = better;
+            return false;
+        }
+        self.spent += bits as f64;
+        self.spent_uncorrected += uncorrected;
+        (self.frames_done, self.tries) = (frames.end, 0);
+        let next = self.choose(&(frames.end..frames.end), None);
+        if (next - self.corrected).abs() > SLACK && frames.end < self.forecast.frames() {
+            self.corrected = next;
+        }
+        true
     }
 
     /// The coarseness for `frames` and all after them. Their own bits may be `known` from a try.

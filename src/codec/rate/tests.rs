@@ -58,14 +58,23 @@ fn mean_share(packed: &[(i32, f64)]) -> f64 {
 fn a_schedule_meets_the_rate_at_one_quality_though_its_trials_are_off() {
     let difficulties = [1.0, 0.0, 3.0, 0.2, 2.0, 0.0, 0.0, 1.0];
     for trial_error in [0.97, 1.0, 1.03] {
-        let (mut control, mut forecast) = (control(), Forecast::default());
-        let curve = |difficulty| Curve::new(&demand(difficulty), 1, FRAMES as usize);
+        let mut forecast = Forecast::default();
+        let curve = |difficulty| Curve::new(&demand(difficulty), 1.0, FRAMES as usize);
         difficulties.iter().for_each(|&difficulty| forecast.push(FRAMES, curve(difficulty)));
-        control.schedule(forecast, (8 * FRAMES - 1) * 4096, |_, coarseness| {
-            let bits = (1.3 * trial_error * demand(1.0).bits(coarseness) as f64) as u64;
-            vec![Trial { frame: 0, estimate: curve(1.0), bits }]
+        let mut schedule =
+            control().schedule(forecast, (8 * FRAMES - 1) * 4096, |_, coarseness| {
+                let bits = (1.3 * trial_error * demand(1.0).bits(coarseness) as f64) as u64;
+                vec![Trial { frame: 0, estimate: curve(1.0), bits }]
+            });
+        let packed = difficulties.map(|difficulty| {
+            loop {
+                let coarseness = schedule.coarseness();
+                let bits = 1.3 * demand(difficulty).bits(coarseness) as f64;
+                if schedule.review(FRAMES, bits as u64) {
+                    break (coarseness, bits / BUDGET);
+                }
+            }
         });
-        let packed = run(&mut control, &difficulties, 1.3);
         assert!((mean_share(&packed) - 1.0).abs() < 0.025, "{packed:?}");
         assert!((packed[0].0 - packed[7].0).abs() < 32, "{packed:?}");
     }
@@ -86,7 +95,7 @@ fn without_a_schedule_a_harder_sound_cannot_run_up_a_great_debt() {
 
 #[test]
 fn a_forecast_of_any_length_keeps_its_sum() {
-    let (mut forecast, curve) = (Forecast::default(), Curve::new(&demand(1.0), 1, 8));
+    let (mut forecast, curve) = (Forecast::default(), Curve::new(&demand(1.0), 1.0, 8));
     (0..5000).for_each(|_| forecast.push(8, curve.clone()));
     let share = forecast.bits(8000..16_000, 0) / forecast.bits(0..u64::MAX, 0);
     assert!(forecast.frames() == 40_000 && (share - 0.2).abs() < 1e-9);

@@ -5,10 +5,11 @@ mod fft;
 use std::f64::consts::PI;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8};
+use num_complex::{Complex32, Complex64};
 use rustfft::Fft;
-use rustfft::num_complex::{Complex32, Complex64};
 
 /// Plans are made once a process and shared by all threads.
 static PLANS: Mutex<Vec<Arc<Plan>>> = Mutex::new(Vec::new());
@@ -58,55 +59,42 @@ impl Plan {
         self.len / 4 / LANES * LANES
     }
 
-    /// Pairs the even samples with the odd ones in reverse, and rotates them.
+    /// Pairs the even samples with the odd ones in reverse, and rotates them, in place.
     #[inline(always)]
-    fn gather<S: Simd>(&self, simd: S, block: &[f32], input: &mut [Complex32]) {
-        let half = input.len();
+    fn gather<S: Simd>(&self, simd: S, block: &mut [f32]) {
+        let half = block.len() / 2;
         for front in (0..self.in_vectors()).step_by(LANES) {
             let back = half - LANES - front;
             let (front_even, front_odd) = split(simd, &block[2 * front..]);
             let (back_even, back_odd) = split(simd, &block[2 * back..]);
-            for (n, parts) in [
-                (front, (front_even, back_odd.reverse())),
-                (back, (back_even, front_odd.reverse())),
-            ] {
-                let joined = join(self.rotate(n, parts));
-                for (lane, z) in input[n..n + LANES].iter_mut().enumerate() {
-                    *z = Complex32::new(joined[2 * lane], joined[2 * lane + 1]);
-                }
-            }
+            join(self.rotate(front, (front_even, back_odd.reverse())), &mut block[2 * front..]);
+            join(self.rotate(back, (back_even, front_odd.reverse())), &mut block[2 * back..]);
         }
-        for n in self.in_vectors()..half - self.in_vectors() {
-            input[n] = Complex32::new(block[2 * n], block[self.len - 1 - 2 * n]) * self.twiddle(n);
+        let numbers: &mut [Complex32] = cast_slice_mut(block);
+        for front in self.in_vectors()..half / 2 {
+            let (back, [first, last]) =
+                (half - 1 - front, [front, half - 1 - front].map(|n| numbers[n]));
+            numbers[front] = Complex32::new(first.re, last.im) * self.twiddle(front);
+            numbers[back] = Complex32::new(last.re, first.im) * self.twiddle(back);
         }
     }
 
     /// Rotates the FFT's output, and deals it out as [`Self::gather`] took it in.
     #[inline(always)]
     fn scatter<S: Simd>(&self, simd: S, output: &[Complex32], block: &mut [f32]) {
-        let half = output.len();
+        let (half, parts) = (output.len(), cast_slice(output));
         for front in (0..self.in_vectors()).step_by(LANES) {
             let back = half - LANES - front;
-            let (front_re, front_im) = self.rotate(front, split(simd, &parts(&output[front..])));
-            let (back_re, back_im) = self.rotate(back, split(simd, &parts(&output[back..])));
-            block[2 * front..][..2 * LANES].copy_from_slice(&join((front_re, -back_im.reverse())));
-            block[2 * back..][..2 * LANES].copy_from_slice(&join((back_re, -front_im.reverse())));
+            let (front_re, front_im) = self.rotate(front, split(simd, &parts[2 * front..]));
+            let (back_re, back_im) = self.rotate(back, split(simd, &parts[2 * back..]));
+            join((front_re, -back_im.reverse()), &mut block[2 * front..]);
+            join((back_re, -front_im.reverse()), &mut block[2 * back..]);
         }
         for n in self.in_vectors()..half - self.in_vectors() {
             let z = output[n] * self.twiddle(n);
             (block[2 * n], block[self.len - 1 - 2 * n]) = (z.re, -z.im);
         }
     }
-}
-
-/// The parts of the first eight complex numbers, in order.
-#[inline(always)]
-fn parts(numbers: &[Complex32]) -> [f32; 2 * LANES] {
-    let mut parts = [0.0; 2 * LANES];
-    for (pair, z) in parts.as_chunks_mut().0.iter_mut().zip(&numbers[..LANES]) {
-        *pair = [z.re, z.im];
-    }
-    parts
 }
 
 /// The even and the odd ones of the first 16 values.
@@ -118,15 +106,15 @@ fn split<S: Simd>(simd: S, values: &[f32]) -> (f32x8<S>, f32x8<S>) {
 
 /// The inverse of [`split`].
 #[inline(always)]
-fn join<S: Simd>((even, odd): (f32x8<S>, f32x8<S>)) -> [f32; 2 * LANES] {
+fn join<S: Simd>((even, odd): (f32x8<S>, f32x8<S>), values: &mut [f32]) {
     let (low, high) = even.interleave(odd);
-    low.combine(high).into()
+    low.store_slice(&mut values[..LANES]);
+    high.store_slice(&mut values[LANES..2 * LANES]);
 }
 
 /// Plans and scratch memory for a set of lengths.
 pub struct Transforms {
     plans: Vec<Arc<Plan>>,
-    input: Vec<Complex32>,
     output: Vec<Complex32>,
     scratch: Vec<Complex32>,
 }
@@ -138,7 +126,6 @@ impl Transforms {
             vec![Complex32::ZERO; plans.iter().map(size).max().unwrap_or(0)]
         };
         Self {
-            input: zeros(|plan| plan.len / 2),
             output: zeros(|plan| plan.len / 2),
             scratch: zeros(|plan| plan.fft.get_outofplace_scratch_len()),
             plans,
@@ -148,9 +135,9 @@ impl Transforms {
     pub(super) fn dct4(&mut self, block: &mut [f32]) {
         let plan = self.plans.iter().find(|plan| plan.len == block.len());
         let plan = plan.expect("the length was prepared");
-        let (input, output) = (&mut self.input[..plan.len / 2], &mut self.output[..plan.len / 2]);
-        dispatch!(Level::new(), simd => plan.gather(simd, block, input));
-        plan.fft.process_outofplace_with_scratch(input, output, &mut self.scratch);
+        let output = &mut self.output[..plan.len / 2];
+        dispatch!(Level::new(), simd => plan.gather(simd, block));
+        plan.fft.process_outofplace_with_scratch(cast_slice_mut(block), output, &mut self.scratch);
         dispatch!(Level::new(), simd => plan.scatter(simd, output, block));
     }
 }

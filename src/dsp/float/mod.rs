@@ -44,6 +44,33 @@ fn dot(a: &[f32], b: &[f32]) -> f32 {
     (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
 }
 
+/// Σa², Σb² and Σab, in one pass.
+#[inline(always)]
+fn moments(a: &[f32], b: &[f32]) -> [f32; 3] {
+    #[inline(always)]
+    fn in_chunks<const LANES: usize>(a: &mut &[f32], b: &mut &[f32]) -> [[f32; LANES]; 3] {
+        let (a_chunks, b_chunks);
+        ((a_chunks, *a), (b_chunks, *b)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+        let [mut aa, mut bb, mut ab] = [[0.0; LANES]; 3];
+        for (a, b) in a_chunks.iter().zip(b_chunks) {
+            aa = std::array::from_fn(|lane| aa[lane] + a[lane] * a[lane]);
+            bb = std::array::from_fn(|lane| bb[lane] + b[lane] * b[lane]);
+            ab = std::array::from_fn(|lane| ab[lane] + a[lane] * b[lane]);
+        }
+        [aa, bb, ab]
+    }
+    let (mut a, mut b) = (a, b);
+    let wide = in_chunks::<8>(&mut a, &mut b);
+    let narrow = in_chunks::<4>(&mut a, &mut b);
+    let rest = in_chunks::<1>(&mut a, &mut b);
+    std::array::from_fn(|kind| {
+        let sums: [f32; 4] = std::array::from_fn(|lane| {
+            wide[kind][lane] + wide[kind][lane + 4] + narrow[kind][lane]
+        });
+        (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest[kind][0]
+    })
+}
+
 impl Arithmetic for Float {}
 
 impl Kernels for Float {
@@ -104,7 +131,7 @@ impl Kernels for Float {
 
     #[inline(always)]
     fn covariance(a: &[f32], b: &[f32]) -> [i32; 3] {
-        let sums = [dot(a, a), dot(b, b), dot(a, b)];
+        let sums = moments(a, b);
         let scale = (1 << 29) as f32 / sums[0].max(sums[1]).max(1e-28);
         sums.map(|sum| (sum * scale) as i32)
     }

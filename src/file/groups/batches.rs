@@ -1,22 +1,20 @@
-//! Batches of groups: analysed in parallel, given one coarseness, and packed in parallel.
+//! Coding a stream that was not surveyed: batches of groups are analysed in parallel, given one
+//! coarseness, and packed in parallel.
 //!
-//! One coarseness for a whole batch is what moves bits to the hard passages. A batch's size depends
-//! on the format alone, so the bytes do not depend on the number of threads.
+//! One coarseness for a whole batch is what moves bits to the hard passages.
 
-use super::edges::lead_in;
-use super::group::{Group, len_of};
-use super::survey::Survey;
+use std::sync::Arc;
+
+use super::edges::begin;
+use super::group::{Group, bits_of, groups_in_batch, len_of};
 use super::threads;
 use super::workers::Workers;
 use crate::analysis::demand::Demand;
 use crate::analysis::loudness::{self, Loudness};
 use crate::bands::Level;
 use crate::codec::rate::{Batch, RateControl};
-use crate::codec::{Arithmetic, Effort, Float, StreamInfo};
+use crate::codec::{Arithmetic, Float, StreamInfo};
 
-/// The most groups in a batch, and the most samples of all channels, which bounds memory.
-const MAX_GROUPS: usize = 8;
-const MAX_SAMPLES: usize = 1_600_000;
 /// A frame that is this far below the loudest so far is taken for silence.
 const SILENCE_BELOW: Level = Level::octaves(9);
 /// A sound that is this much less quiet than the last batch starts afresh.
@@ -26,11 +24,9 @@ pub(super) struct Batches<A: Arithmetic> {
     info: StreamInfo,
     rate: RateControl,
     groups: Vec<Group<A>>,
-    workers: Workers<A>,
-    survey: Option<Survey>,
-    was_surveyed: bool,
-    /// That of the whole stream, where a survey found it.
-    known_quietness: Option<Level>,
+    workers: Arc<Workers<A>>,
+    /// Whether a survey found the stream to be no longer than a batch.
+    is_whole: bool,
     loudness: Loudness,
     loudest: Level,
     /// That of the last batch.
@@ -39,18 +35,14 @@ pub(super) struct Batches<A: Arithmetic> {
 }
 
 impl<A: Arithmetic> Batches<A> {
-    pub fn new(info: StreamInfo, effort: Effort, rate: RateControl) -> Self {
-        let group_samples = info.group_frames() * info.frame_len() * info.format().channels();
+    pub fn new(workers: Arc<Workers<A>>, rate: RateControl, is_whole: bool) -> Self {
+        let info = workers.info;
         Self {
             info,
             rate,
-            groups: (0..(MAX_SAMPLES / group_samples).clamp(1, MAX_GROUPS))
-                .map(|_| Group::default())
-                .collect(),
-            workers: Workers::new(info, effort),
-            survey: None,
-            was_surveyed: false,
-            known_quietness: None,
+            groups: (0..groups_in_batch(&info)).map(|_| Group::default()).collect(),
+            workers,
+            is_whole,
             loudest: Level::SILENT,
             loudness: Loudness::new(info.format().sample_rate(), info.frame_len()),
             quietness: None,
@@ -72,47 +64,15 @@ impl<A: Arithmetic> Batches<A> {
         self.len_of(self.batch_frames())
     }
 
-    /// The interleaved samples of the first frame that come before the input.
-    fn lead_in_len(&self) -> usize {
-        self.info.frame_len() / 2 * self.info.format().channels()
-    }
-
-    /// An input buffer that has room for what comes before the first sample.
-    pub fn empty_input(&self) -> Vec<f32> {
-        let mut input = Vec::with_capacity(self.len_of(self.batch_frames() + 4));
-        input.resize(self.len_of(0) / 2 + self.lead_in_len(), 0.0);
-        input
-    }
-
-    /// Takes the next samples of a first pass.
-    pub fn preview(&mut self, samples: &[f32]) {
-        let survey = self.survey.get_or_insert_with(|| Survey::new(self.info, &self.rate));
-        survey.push(&self.workers, samples);
-    }
-
-    /// Ends the first pass, if there was one. A stream of one batch has no use for what it found.
-    pub fn end_preview(&mut self) {
-        if let Some(survey) = self.survey.take() {
-            self.was_surveyed = true;
-            if self.info.packets_for(survey.length()) > self.batch_frames() as u64 {
-                self.known_quietness = Some(survey.finish(&self.workers, &mut self.rate));
-            }
-        }
-    }
-
     /// Encodes a batch, and leaves in `input` what the next one needs.
     pub fn encode_next(&mut self, input: &mut Vec<f32>) -> Vec<Vec<u8>> {
         self.encode(input, self.batch_frames(), false)
     }
 
-    /// Encodes the last `frames` frames of an input with `length` samples in each channel.
-    pub fn encode_last(
-        &mut self,
-        input: &mut Vec<f32>,
-        mut frames: usize,
-        length: u64,
-    ) -> Vec<Vec<u8>> {
-        self.rate.end_at(self.frames_done + frames as u64, length);
+    /// Encodes the rest of a stream of `frames` frames, with `length` samples in each channel.
+    pub fn encode_last(&mut self, input: &mut Vec<f32>, frames: u64, length: u64) -> Vec<Vec<u8>> {
+        self.rate.end_at(frames, length);
+        let mut frames = (frames - self.frames_done) as usize;
         input.resize(self.len_of(frames), 0.0);
         let mut packets = Vec::new();
         while frames > 0 {
@@ -127,8 +87,7 @@ impl<A: Arithmetic> Batches<A> {
         let group_frames = self.info.group_frames();
         let (margins, frame_samples) = (self.len_of(0), self.len_of(1) - self.len_of(0));
         if self.frames_done == 0 {
-            let (before, first) = input[margins / 2..].split_at_mut(self.lead_in_len());
-            lead_in(&first[..before.len()], self.info.format().channels(), before);
+            begin(&self.info, input);
         }
         let mut levels = vec![Level::SILENT; frames];
         threads::for_each(&mut levels, group_frames, |frame, level| {
@@ -136,7 +95,7 @@ impl<A: Arithmetic> Batches<A> {
             *level = loudness::level::<Float>(own);
         });
         let heard = levels.iter().map(|&level| self.loudness.observe(level)).min();
-        let quietness = self.known_quietness.or(heard).unwrap_or_default();
+        let quietness = heard.unwrap_or_default();
         let earlier_quietness = self.quietness.replace(quietness).unwrap_or(quietness);
         let earning_frames = self.count_earning(&levels);
 
@@ -161,7 +120,7 @@ impl<A: Arithmetic> Batches<A> {
                 Batch { demand, frames: frames as u64, earning_frames, starts_afresh, is_last };
             self.rate.pack_batch(&batch, |coarseness| {
                 self.workers.for_each(groups, |worker, _, group| worker.pack(group, coarseness));
-                groups.iter().map(Group::bits).sum::<u64>() as i64
+                groups.iter().map(|group| bits_of(&group.packets)).sum::<u64>() as i64
             });
         }
         self.frames_done += frames as u64;
@@ -180,6 +139,6 @@ impl<A: Arithmetic> Batches<A> {
                 .iter()
                 .any(|&level| level > silence)
         };
-        (0..levels.len()).filter(|&frame| self.was_surveyed || sounds(frame)).count() as u64
+        (0..levels.len()).filter(|&frame| self.is_whole || sounds(frame)).count() as u64
     }
 }

@@ -4,6 +4,9 @@
 //! rings into the audio as a click where one file joins the next. So each channel is continued by
 //! linear prediction, and faded out.
 
+use super::group::len_of;
+use crate::codec::StreamInfo;
+
 const ORDER: usize = 16;
 
 /// The newest input.
@@ -37,8 +40,21 @@ impl Recent {
     }
 }
 
+/// The interleaved samples of the first group's input that come before the stream's: its margin, and
+/// half of its first frame.
+pub(super) fn len_before(info: &StreamInfo) -> usize {
+    len_of(info, 1) / 2
+}
+
+/// Fills in that half frame.
+pub(super) fn begin(info: &StreamInfo, input: &mut [f32]) {
+    let (before, first) = input.split_at_mut(len_before(info));
+    let before = &mut before[len_of(info, 0) / 2..];
+    lead_in(&first[..before.len()], info.format().channels(), before);
+}
+
 /// Fills `before` with what leads up to the `first` samples.
-pub(super) fn lead_in(first: &[f32], channels: usize, before: &mut [f32]) {
+fn lead_in(first: &[f32], channels: usize, before: &mut [f32]) {
     // Reversing the samples reverses the order of the channels too, and the second time undoes it.
     extrapolate(&first.iter().rev().copied().collect::<Vec<_>>(), channels, before);
     before.reverse();

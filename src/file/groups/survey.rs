@@ -1,14 +1,17 @@
 //! The first of two passes: a glance at all of a stream, and a few pieces kept to be really coded.
 
-use super::group::{Group, len_of};
+use super::super::jobs::threads;
+use super::group::{bits_of, len_of};
 use super::workers::Workers;
 use crate::analysis::loudness::{self, Loudness};
 use crate::bands::Level;
-use crate::codec::rate::{Curve, Forecast, RateControl, Trial};
+use crate::codec::rate::{Curve, Forecast, RateControl, Schedule, Trial};
 use crate::codec::{Arithmetic, Float, StreamInfo};
 
 /// The frames of a piece, without its margins. An odd number makes the whole an even one.
 const PIECE_FRAMES: usize = 5;
+/// One in this many frames is glanced at.
+const GLANCE_STRIDE: usize = 4;
 /// The most pieces that are kept, and the most samples in them, which bounds memory. Half as many
 /// wait to be glanced at.
 const MAX_PIECES: usize = 24;
@@ -64,7 +67,9 @@ impl Survey {
 
     pub fn push<A: Arithmetic>(&mut self, workers: &Workers<A>, mut input: &[f32]) {
         self.samples += input.len() as u64;
-        let room = self.piece_len() * (self.max_pieces() / 2);
+        // On one thread a single piece stays in the cache.
+        let pieces = if threads() == 1 { 1 } else { self.max_pieces() / 2 };
+        let room = self.piece_len() * pieces.max(self.pending.len().div_ceil(self.piece_len()));
         while let Some((part, rest)) = input.split_at_checked(room - self.pending.len()) {
             self.pending.extend_from_slice(part);
             self.take_pending(workers);
@@ -73,35 +78,33 @@ impl Survey {
         self.pending.extend_from_slice(input);
     }
 
-    /// Gives `rate` its schedule, and gives the quietness of the whole stream.
-    pub fn finish<A: Arithmetic>(mut self, workers: &Workers<A>, rate: &mut RateControl) -> Level {
+    /// Gives the schedule for a `rate`, and the quietness of the whole stream.
+    pub fn finish<A: Arithmetic>(
+        mut self,
+        workers: &Workers<A>,
+        rate: &RateControl,
+    ) -> (Schedule, Level) {
         // The frames of a stream reach a little beyond its samples.
         let padded = self.pending.len() + len_of(&self.info, 0);
         self.pending.resize(padded.next_multiple_of(self.piece_len()), 0.0);
         self.take_pending(workers);
         let (length, quietness) = (self.length(), self.quietness.unwrap_or_default());
-        if self.forecasts {
-            rate.schedule(self.forecast, length, |stride, coarseness| {
-                let pieces: Vec<_> = self.pieces.iter().step_by(stride).collect();
-                let mut trials: Vec<_> = pieces.iter().map(|_| None).collect();
-                workers.for_each(&mut trials, |worker, index, trial| {
-                    let (Piece { frame, samples, .. }, group) =
-                        (pieces[index], &mut Group::default());
-                    worker.analyse(samples, [quietness; 2], group);
-                    worker.pack(group, coarseness);
-                    let margin = len_of(&self.info, 0) / 3;
-                    let demand = worker.glance(
-                        &samples[margin..samples.len() - margin],
-                        1,
-                        pieces[index].quietness,
-                    );
-                    let estimate = Curve::new(&demand, 1, self.piece_frames);
-                    *trial = Some(Trial { frame: *frame, estimate, bits: group.bits() });
-                });
-                trials.into_iter().flatten().collect()
+        let schedule = rate.schedule(self.forecast, length, |stride, coarseness| {
+            let pieces: Vec<_> = self.pieces.iter().step_by(stride).collect();
+            let mut trials: Vec<_> = pieces.iter().map(|_| None).collect();
+            workers.for_each(&mut trials, |worker, index, trial| {
+                let (piece, margin) = (pieces[index], len_of(&self.info, 0) / 3);
+                // A first frame has no past to be predicted from, which is rare in the stream.
+                let first = usize::from(self.piece_frames > 1);
+                let bits = bits_of(&worker.code(&piece.samples, quietness, coarseness)[first..]);
+                let own = &piece.samples[(1 + first) * margin..piece.samples.len() - margin];
+                let demand = worker.glance(own, 1, piece.quietness);
+                let estimate = Curve::new(&demand, 1.0, self.piece_frames - first);
+                *trial = Some(Trial { frame: piece.frame, estimate, bits });
             });
-        }
-        quietness
+            trials.into_iter().flatten().collect()
+        });
+        (schedule, quietness)
     }
 
     fn take_pending<A: Arithmetic>(&mut self, workers: &Workers<A>) {
@@ -115,10 +118,14 @@ impl Survey {
         };
         let mut glances: Vec<_> = pending.chunks(piece_len).map(listen).collect();
         if self.forecasts {
+            let pieces_before = self.forecast.frames() as usize / frames;
             workers.for_each(&mut glances, |worker, index, (quietness, curve)| {
-                let demand =
-                    worker.glance(&pending[index * piece_len..][..piece_len], 2, *quietness);
-                *curve = Some(Curve::new(&demand, 2, frames));
+                // The place moves, so that it cannot keep time with a beat.
+                let first = (pieces_before + index) % (GLANCE_STRIDE - 1);
+                let own = &pending[index * piece_len..][first * piece_len / frames..piece_len];
+                let share = frames as f64 / (frames - first - 1).div_ceil(GLANCE_STRIDE) as f64;
+                let demand = worker.glance(own, GLANCE_STRIDE, *quietness);
+                *curve = Some(Curve::new(&demand, share, frames));
             });
         }
         for (samples, (quietness, curve)) in pending.chunks(piece_len).zip(glances) {

@@ -1,7 +1,8 @@
 //! The workers of one stream, which are made as threads need them.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
+use super::super::jobs::lock;
 use super::group::{Worker, len_of};
 use super::threads;
 use crate::codec::{Arithmetic, Effort, StreamInfo};
@@ -10,7 +11,7 @@ use crate::codec::{Arithmetic, Effort, StreamInfo};
 const WORKER_SAMPLES: usize = 600_000;
 
 pub(super) struct Workers<A: Arithmetic> {
-    info: StreamInfo,
+    pub info: StreamInfo,
     effort: Effort,
     idle: Mutex<Vec<Worker<A>>>,
 }
@@ -26,13 +27,18 @@ impl<A: Arithmetic> Workers<A> {
         items: &mut [T],
         work: impl Fn(&mut Worker<A>, usize, &mut T) + Sync,
     ) {
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let is_large = len_of(&self.info, self.info.group_frames()) > WORKER_SAMPLES;
         threads::for_each(items, 1 + usize::from(is_large), |index, item| {
-            let spare = idle().pop();
-            let mut worker = spare.unwrap_or_else(|| Worker::new(self.info, self.effort));
-            work(&mut worker, index, item);
-            idle().push(worker);
+            self.with(|worker| work(worker, index, item));
         });
+    }
+
+    /// Calls `work` with a worker.
+    pub fn with<R>(&self, work: impl FnOnce(&mut Worker<A>) -> R) -> R {
+        let spare = lock(&self.idle).pop();
+        let mut worker = spare.unwrap_or_else(|| Worker::new(self.info, self.effort));
+        let result = work(&mut worker);
+        lock(&self.idle).push(worker);
+        result
     }
 }

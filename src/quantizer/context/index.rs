@@ -33,8 +33,14 @@ pub(in super::super) fn code_index(
     (high << raw_bits | coder.bits(index & ((1 << raw_bits) - 1), raw_bits)).min(MAX_INDEX)
 }
 
+/// Writes or reads a number as one symbol, and what that cannot hold in raw bits.
 #[inline(always)]
-fn code_high_bits(coder: &mut impl Coder, table: &SymbolTable, row: usize, high: u32) -> u32 {
+pub(super) fn code_high_bits(
+    coder: &mut impl Coder,
+    table: &SymbolTable,
+    row: usize,
+    high: u32,
+) -> u32 {
     match coder.symbol(table, row, high.min(ESCAPE) as usize) as u32 {
         ESCAPE => (ESCAPE + coder.exp_golomb(high.saturating_sub(ESCAPE))).min(MAX_INDEX),
         symbol => symbol,

@@ -5,6 +5,7 @@
 //! magnitudes just below. Magnitudes count half steps, which is the trellis's grid.
 
 mod index;
+mod pairs;
 mod structure;
 
 use alloc::vec;
@@ -18,6 +19,7 @@ use crate::entropy::model::WeightTable;
 use crate::entropy::packet::PacketReader;
 use index::read_signs;
 pub(super) use index::{MAX_INDEX, PLAIN_CLASSES, ROWS, code_index, write_signs};
+use pairs::{PAIRED_BELOW_Q8, PairedBand};
 use structure::{FLAT, History};
 
 /// The band's level alone; that level times the last block's structure here and beside, the usual
@@ -30,10 +32,14 @@ const REACH: usize = 6;
 /// Larger magnitudes count as this in contexts.
 const MAX_MAGNITUDE: u32 = (1 << 12) - 1;
 
+/// The level over the step below which most symbols are 0, of single indices and of pairs.
+const MOSTLY_ZEROS_Q8: [i32; 2] = [-100, -330];
+
 /// The contexts of one pair or single channel.
 pub(super) struct Contexts {
     /// Below [`Shapes::trellis_end`], and from there up.
     weights: [&'static Weights; 2],
+    has_pairs: bool,
     lengths: Vec<usize>,
     /// One for each channel, or none in a low-delay stream.
     histories: Vec<History>,
@@ -81,6 +87,7 @@ impl Contexts {
         let longest = setup.lengths[0];
         Self {
             weights,
+            has_pairs: setup.tools.has(Tools::MATCHING),
             lengths: setup.lengths.into(),
             histories: (0..remembered).map(|_| History::new(setup.lengths)).collect(),
             spare: structure::flat(remembered.min(1) * longest),
@@ -182,8 +189,20 @@ impl Contexts {
         }
     }
 
-    /// Decodes a block. Two functions turn each bin's class into its magnitude, one for each of the
-    /// [parts](Shapes::parts).
+    /// A band's contexts, if it is coded in pairs.
+    #[inline(always)]
+    pub fn paired(&mut self, shapes: &Shapes, band: &CodedBand) -> Option<PairedBand<'_>> {
+        let (bins, (_, weights)) = (band.bins(), self.weights(shapes, band));
+        let is_sparse = band.level_q8 < PAIRED_BELOW_Q8 && bins.start >= shapes.trellis_end;
+        (self.has_pairs && is_sparse).then(|| PairedBand {
+            priors_q8: &self.prior_q8[bins.clone()],
+            weights,
+            magnitudes: &mut self.magnitudes[bins.start..bins.end + REACH],
+        })
+    }
+
+    /// Decodes a block. In the lower of its [parts](Shapes::parts), a function turns each bin's class
+    /// into its magnitude. The upper is the scalar quantizer's.
     #[inline(always)]
     pub fn decode(
         &mut self,
@@ -191,7 +210,6 @@ impl Contexts {
         values: &mut [i32],
         reader: &mut PacketReader,
         mut read_lower: impl FnMut(&mut PacketReader, usize) -> u32,
-        mut read_upper: impl FnMut(&mut PacketReader, usize) -> u32,
     ) {
         vectorized!({
             self.prepare(shapes);
@@ -199,11 +217,33 @@ impl Contexts {
             let mut local = *reader;
             let (lower, upper) = shapes.parts();
             for band in lower {
-                self.read_band(shapes, band, &mut values[band.bins()], &mut local, &mut read_lower);
+                self.read_band(
+                    shapes,
+                    band,
+                    &mut values[band.bins()],
+                    &mut local,
+                    #[inline(always)]
+                    |reader, class| read_lower(reader, class),
+                );
             }
             for band in upper {
-                self.read_band(shapes, band, &mut values[band.bins()], &mut local, &mut read_upper);
+                let values = &mut values[band.bins()];
+                match self.paired(shapes, band) {
+                    Some(mut pairs) => {
+                        local.expects_zeros = band.level_q8 < MOSTLY_ZEROS_Q8[1];
+                        pairs.read(&mut local, values);
+                    }
+                    None => self.read_band(
+                        shapes,
+                        band,
+                        values,
+                        &mut local,
+                        #[inline(always)]
+                        |reader, class| super::scalar::read_magnitude(reader, class),
+                    ),
+                }
             }
+            local.expects_zeros = false;
             *reader = local;
             self.remember(shapes);
         });
@@ -216,13 +256,14 @@ impl Contexts {
         band: &CodedBand,
         half_steps: &mut [i32],
         reader: &mut PacketReader,
-        read: &mut impl FnMut(&mut PacketReader, usize) -> u32,
+        mut read: impl FnMut(&mut PacketReader, usize) -> u32,
     ) {
         let (_, weights) = self.weights(shapes, band);
         let priors = &self.prior_q8[band.bins()];
         let count = priors.len();
         let (magnitudes, half_steps) =
             (&mut self.magnitudes[band.bins().start..][..count + REACH], &mut half_steps[..count]);
+        reader.expects_zeros = band.level_q8 < MOSTLY_ZEROS_Q8[0];
         let mut nearest = magnitudes[REACH - 1].into();
         for bin in 0..count {
             // Only the nearest magnitude holds up the next symbol, so it stays in a register.

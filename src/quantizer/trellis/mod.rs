@@ -56,7 +56,7 @@ pub(super) fn build(setup: &Setup) -> Box<dyn ShapeCoder> {
     let len = if setup.effort.is_some() { setup.lengths[0] } else { 0 };
     Box::new(Trellis {
         contexts: Contexts::new(setup, [&WEIGHTS, &scalar::WEIGHTS]),
-        classes: vec![0; len],
+        classes: vec![0; len + 3],
         targets: vec![Target::default(); len],
         lowest: vec![0; len],
         path: vec![0; len],
@@ -164,7 +164,6 @@ impl ShapeCoder for Trellis {
                 state = next_state(state, index);
                 size
             },
-            scalar::read_magnitude,
         );
         Ok(())
     }

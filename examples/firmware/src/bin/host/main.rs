@@ -16,8 +16,9 @@ const LINK: Job =
     Job { back_end: 0, channels: 1, bits_per_second: 64_000, max_delay_us: 12_500, loss_period: 0 };
 
 /// The most that a budgeted back end may take on [`LINK`].
-const BUDGETS: [(&str, f64); 4] = [
+const BUDGETS: [(&str, f64); 5] = [
     ("million instructions a second to encode", 50.0),
+    ("million instructions a second to encode its worst frame", 60.0),
     ("million instructions a second to decode", 25.0),
     ("KB of RAM", 48.0),
     ("KB of flash", 160.0),
@@ -105,7 +106,7 @@ fn measure(image: &Path, index: &str) -> Result<()> {
          | {set_up:.2} | {ram:.1} | {encoder:.1} | {decoder:.1} | {stack:.1} | {flash:.1} |"
     );
 
-    for (used, (what, budget)) in [encode, decode, ram, flash].into_iter().zip(BUDGETS) {
+    for (used, (what, budget)) in [encode, peak_encode, decode, ram, flash].into_iter().zip(BUDGETS) {
         if has_budget(back_end) && used > budget {
             return Err(format!("{back_end} takes {used:.1} {what}, of {budget} allowed").into());
         }
