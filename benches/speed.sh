@@ -5,7 +5,7 @@
 #
 # The WAV and FLAC files in FOLDER are joined and repeated to SECONDS (300) of 48 kHz stereo, which
 # each codec codes RUNS (9) times at 96 kb/s. Set LAPWING to time a program that is already built.
-# Debian packages: hyperfine sox time opus-tools vorbis-tools liblc3-tools lame.
+# Debian packages: hyperfine sox time opus-tools vorbis-tools liblc3-tools lame ffmpeg.
 set -euo pipefail
 export LC_ALL=C
 
@@ -14,7 +14,7 @@ fail() { echo "speed.sh: $*" >&2; exit 1; }
 [[ $# -ge 1 && -d $1 ]] || fail "usage: benches/speed.sh FOLDER [SECONDS] [RUNS]"
 folder=$(realpath "$1") seconds=${2:-300} runs=${3:-9}
 [[ $seconds =~ ^[1-9][0-9]*$ && $runs =~ ^[1-9][0-9]*$ ]] || fail "SECONDS and RUNS are whole numbers"
-for tool in hyperfine sox /usr/bin/time opusenc opusdec oggenc oggdec elc3 dlc3 lame; do
+for tool in hyperfine sox /usr/bin/time opusenc opusdec oggenc oggdec elc3 dlc3 lame ffmpeg; do
     command -v "$tool" >/dev/null || fail "$tool is not installed"
 done
 if [[ -z ${LAPWING:-} ]]; then
@@ -43,14 +43,17 @@ for recording in "${recordings[@]}"; do sox -R -V1 "$recording" "${pcm[@]}" -; d
 sox -V1 "${pcm[@]}" all.raw long.wav repeat $((seconds * 192000 / $(wc -c <all.raw))) trim 0 "$seconds"
 sox -V1 long.wav short.wav trim 0 1
 rm all.raw
+ffmpeg -nostdin -v error -i long.wav -c:a aac -aac_coder fast -b:a 96k long.m4a
 
 encode="./lapwing encode --force --bitrate 96"
 decode="./lapwing decode --force --format s16 -o out.wav"
+ffmpeg="ffmpeg -nostdin -v error -y -threads 1 -filter_threads 1 -i"
 # Names and commands. Each decoder comes after the encoder whose file it reads.
 long=(
     encode "$encode --threads 1 long.wav -o long.lpw"
     opusenc "opusenc --quiet --bitrate 96 long.wav long.opus"
     encode-fast "$encode --threads 1 --effort fast long.wav -o fast.lpw"
+    encode-compatible "$encode --threads 1 --compatible long.wav -o compatible.lpw"
     encode-two "$encode --threads 2 long.wav -o long.lpw"
     encode-cwrs "$encode --threads 1 --quantizer cwrs long.wav -o cwrs.lpw"
     oggenc "oggenc --quiet --bitrate 96 long.wav -o long.ogg"
@@ -59,7 +62,11 @@ long=(
     decode "$decode --threads 1 long.lpw"
     opusdec "opusdec --quiet long.opus out.wav"
     oggdec "oggdec --quiet long.ogg -o out.wav"
+    ffmpeg-vorbis "$ffmpeg long.ogg out.wav"
+    ffmpeg-opus "$ffmpeg long.opus out.wav"
+    ffmpeg-aac "$ffmpeg long.m4a out.wav"
     decode-two "$decode --threads 2 long.lpw"
+    decode-compatible "$decode --threads 1 compatible.lpw"
     decode-cwrs "$decode --threads 1 cwrs.lpw"
     dlc3 "dlc3 long.lc3 out.wav"
     lame-decode "lame --quiet --decode long.mp3 out.wav"
@@ -91,6 +98,7 @@ for ((round = 1; round <= runs; round++)); do
     measure 1 "${long[@]}"
     measure 10 "${short[@]}"
 done
+measure 1 encode-best "$encode --threads 1 --effort best long.wav -o best.lpw"
 
 quotient() { awk -v a="$1" -v b="$2" -v format="$3" 'BEGIN { printf format, a / b }'; }
 # ratio LABEL NAME OTHER...
@@ -112,9 +120,11 @@ echo "| Lapwing | Against | Times as fast |"
 echo "|---|---|--:|"
 ratio "Encode, one thread" encode opusenc oggenc elc3 lame
 ratio "Encode, \`--effort fast\`, one thread" encode-fast opusenc
-ratio "Decode, one thread" decode opusdec oggdec dlc3 lame-decode
+ratio "Decode, one thread" decode opusdec oggdec ffmpeg-{vorbis,opus,aac} dlc3 lame-decode
 ratio "Encode, two threads" encode-two encode
 ratio "Decode, two threads" decode-two decode
+ratio "Encode, \`--compatible\`, one thread" encode-compatible opusenc
+ratio "Decode, \`--compatible\`, one thread" decode-compatible opusdec
 ratio "Encode, \`cwrs\`, one thread" encode-cwrs opusenc
 ratio "Decode, \`cwrs\`, one thread" decode-cwrs opusdec
 ratio "Encode a 1 s clip" encode-short opusenc-short
@@ -125,6 +135,7 @@ echo "|---|--:|"
 for ((index = 0; index < ${#long[@]}; index += 2)); do
     echo "| \`${long[index]}\` | $(quotient "$seconds" "${best[${long[index]}]}" %.0f) |"
 done
+echo "| \`encode-best\`, one run | $(quotient "$seconds" "${best[encode-best]}" %.0f) |"
 echo
 echo "| Peak memory, two threads | MB |"
 echo "|---|--:|"
