@@ -7,6 +7,7 @@ use super::block_cost::BlockCost;
 use super::channels::Channels;
 #[cfg(feature = "ogg")]
 use super::ghosts::Ghosts;
+use super::onsets::Onsets;
 use super::tuning;
 use crate::bands::Level;
 use crate::bands::blocks::{Cut, Halvings, Partition, Tiling};
@@ -31,7 +32,8 @@ struct Search<'a, A: Kernels> {
     samples: &'a [A::Sample],
     spectrum: &'a mut [A::Sample],
     cost: &'a BlockCost,
-    is_fast: bool,
+    /// The fast effort goes by these, and tries no transforms.
+    onsets: Option<Onsets>,
 }
 
 impl<A: Kernels> BlockChooser<A> {
@@ -105,7 +107,7 @@ impl<A: Kernels> BlockChooser<A> {
             .adapt_to_spectrum::<A>(spectra.mix::<A>(is_opposed, &mut self.mixed), quietness);
         let samples = channels.mix::<A>(is_opposed, &mut self.mixed);
         let (spectrum, cost) = (&mut self.spectrum[..], &self.cost);
-        let mut search = Search { tiling, mdct, samples, spectrum, cost, is_fast: false };
+        let mut search = Search { tiling, mdct, samples, spectrum, cost, onsets: None };
         leaves_of(if self.has_deadline {
             search.all_or_none(whole)
         } else {
@@ -125,14 +127,15 @@ impl<A: Kernels> BlockChooser<A> {
     ) -> Partition {
         let samples = channels.mix::<A>(channels.is_opposed::<A>(), &mut self.mixed);
         let (spectrum, is_fast) = (&mut self.spectrum[..], self.effort == Effort::Fast);
-        let bits_q8 = if is_fast {
+        let onsets = is_fast.then(|| Onsets::scan::<A>(samples));
+        let bits_q8 = if let Some(onsets) = onsets {
             self.cost.adapt_quickly(mdct, samples, quietness, spectrum);
-            (tuning::FAST_BLOCK_BITS[0] << 8).into()
+            i64::from(tuning::FAST_BLOCK_BITS[0] << 8) + onsets.bits_q8(tiling.plain_span(0, 0))
         } else {
             self.cost.adapt(tiling, mdct, samples, quietness, spectrum)
         };
         let whole = bits_q8 + self.cost.exposure_bits_q8(tiling.plain_span(0, 0), 0);
-        let mut search = Search { tiling, mdct, samples, spectrum, cost: &self.cost, is_fast };
+        let mut search = Search { tiling, mdct, samples, spectrum, cost: &self.cost, onsets };
         let mut partition = leaves_of(search.best(1, whole).1);
         let cuts = partition.cuts_mut();
         for index in 0..cuts.len() {
@@ -174,12 +177,12 @@ impl<A: Kernels> Search<'_, A> {
             return (whole, 0);
         }
         // The fast effort's halves cost at least their side information.
-        if self.is_fast && whole <= i64::from(tuning::FAST_BLOCK_BITS[halvings + 1]) << 9 {
+        if self.onsets.is_some() && whole <= i64::from(tuning::FAST_BLOCK_BITS[halvings + 1]) << 9 {
             return (whole, 0);
         }
         let halves = [self.cost_of(2 * node), self.cost_of(2 * node + 1)];
         let patience_q8 = i64::from(tuning::BLOCK_PATIENCE) * self.tiling.lengths[halvings] as i64;
-        if !self.is_fast && halves[0] + halves[1] > whole + patience_q8 {
+        if self.onsets.is_none() && halves[0] + halves[1] > whole + patience_q8 {
             return (whole, 0);
         }
         let (first, second) = (self.best(2 * node, halves[0]), self.best(2 * node + 1, halves[1]));
@@ -197,8 +200,8 @@ impl<A: Kernels> Search<'_, A> {
     fn cost_of(&mut self, node: usize) -> i64 {
         let halvings = node.ilog2() as usize;
         let span = self.tiling.plain_span(halvings, node - (1 << halvings));
-        let bits_q8 = if self.is_fast {
-            (tuning::FAST_BLOCK_BITS[halvings] << 8).into()
+        let bits_q8 = if let Some(onsets) = self.onsets {
+            i64::from(tuning::FAST_BLOCK_BITS[halvings] << 8) + onsets.bits_q8(span)
         } else {
             let spectrum = &mut self.spectrum[..span.len];
             self.mdct.forward(self.samples, span, spectrum);

@@ -15,6 +15,7 @@ mod exposure;
 mod ghosts;
 pub(crate) mod levels;
 pub(crate) mod loudness;
+mod onsets;
 pub(crate) mod stereo;
 pub(crate) mod tuning;
 mod zones;

@@ -25,6 +25,8 @@ pub(super) const CONTOURED_EXPOSURE_SHARE: i32 = 160;
 pub(super) const EXPOSURE_DECAY: Level = Level::from_q8(175);
 /// The fast effort tries no transforms, and charges these bits for each block beside its exposure.
 pub(super) const FAST_BLOCK_BITS: [i32; 6] = [0, 70, 100, 100, 100, 100];
+/// It takes a rise by this much for an onset.
+pub(super) const ONSET_RISE: Level = Level::octaves(5);
 /// Halves are split further unless they cost this many more bits for each 256 samples than the
 /// whole. More finds more attacks, and takes longer.
 pub(super) const BLOCK_PATIENCE: i32 = 4;

@@ -91,6 +91,7 @@ impl ShapeCoder for Scalar {
         });
     }
 
+    #[expect(clippy::redundant_closure, reason = "the function itself would not be inlined")]
     fn decode(
         &mut self,
         shapes: &Shapes,

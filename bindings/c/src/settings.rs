@@ -46,7 +46,9 @@ impl Choices {
     pub fn of(given_settings: Option<&Settings>) -> Outcome<Self> {
         let own = given(given_settings, "settings")?;
         let has = |flag: u32| own.flags & flag != 0;
-        if has(!(FIXED_POINT | CBR | USE_QUALITY | UNNAMED_CHANNELS | COMPATIBLE)) || own.reserved != [0; 8] {
+        if has(!(FIXED_POINT | CBR | USE_QUALITY | UNNAMED_CHANNELS | COMPATIBLE))
+            || own.reserved != [0; 8]
+        {
             return Err(Code::Argument.because("the settings hold unknown flags or fields"));
         }
         let mut format = Format::new(own.sample_rate, own.channels as usize)

@@ -22,7 +22,7 @@ const TRIAL_STRIDES: [usize; 2] = [4, 1];
 pub(crate) struct Schedule {
     forecast: Forecast,
     /// What the forecast asks for, and what the next batch gets.
-    coarseness: i32,
+    planned: i32,
     corrected: i32,
     frames_done: u64,
     tries: usize,
@@ -30,7 +30,7 @@ pub(crate) struct Schedule {
     slope: f64,
     budget: f64,
     spent: f64,
-    /// What the batches so far would have taken at `coarseness`.
+    /// What the batches so far would have taken at the planned coarseness.
     spent_uncorrected: f64,
 }
 
@@ -54,7 +54,7 @@ impl Schedule {
 
     /// For a constant quality.
     pub(super) fn steady(coarseness: i32) -> Self {
-        Self { coarseness, corrected: coarseness, ..Self::default() }
+        Self { planned: coarseness, corrected: coarseness, ..Self::default() }
     }
 
     /// That of the next batch.
@@ -70,7 +70,7 @@ impl Schedule {
             return true;
         }
         let uncorrected =
-            bits as f64 / (1.0 - self.slope * f64::from(self.corrected - self.coarseness));
+            bits as f64 / (1.0 - self.slope * f64::from(self.corrected - self.planned));
         let better = self.choose(&frames, Some(uncorrected));
         self.tries += 1;
         if (better - self.corrected).abs() > REGRET && self.tries < MAX_TRIES {
@@ -91,7 +91,7 @@ impl Schedule {
     fn choose(&self, frames: &Range<u64>, known: Option<f64>) -> i32 {
         let unknown_from = if known.is_some() { frames.end } else { frames.start };
         let [foreseen, ahead] = [0..unknown_from, unknown_from..u64::MAX]
-            .map(|part| self.forecast.bits(part, self.coarseness));
+            .map(|part| self.forecast.bits(part, self.planned));
         // An error so far is in part the forecast's everywhere, and in part chance.
         let error = self.spent_uncorrected + known.unwrap_or(0.0) - foreseen;
         let ahead = ahead * (1.0 + error / (foreseen + self.budget / 3.0)) + known.unwrap_or(0.0);
@@ -101,7 +101,6 @@ impl Schedule {
         let correct = |shift: f64, (most, excess): (f64, f64)| {
             shift.max(shift_for(excess)).min(shift_for(-excess)).clamp(-most, most)
         };
-        (self.coarseness + CORRECTIONS.into_iter().fold(0.0, correct) as i32)
-            .clamp(FINEST, THRIFTIEST)
+        (self.planned + CORRECTIONS.into_iter().fold(0.0, correct) as i32).clamp(FINEST, THRIFTIEST)
     }
 }

@@ -204,6 +204,7 @@ impl Contexts {
     /// Decodes a block. In the lower of its [parts](Shapes::parts), a function turns each bin's class
     /// into its magnitude. The upper is the scalar quantizer's.
     #[inline(always)]
+    #[expect(clippy::redundant_closure, reason = "the function itself would not be inlined")]
     pub fn decode(
         &mut self,
         shapes: &Shapes,

@@ -106,7 +106,8 @@ fn measure(image: &Path, index: &str) -> Result<()> {
          | {set_up:.2} | {ram:.1} | {encoder:.1} | {decoder:.1} | {stack:.1} | {flash:.1} |"
     );
 
-    for (used, (what, budget)) in [encode, peak_encode, decode, ram, flash].into_iter().zip(BUDGETS) {
+    for (used, (what, budget)) in [encode, peak_encode, decode, ram, flash].into_iter().zip(BUDGETS)
+    {
         if has_budget(back_end) && used > budget {
             return Err(format!("{back_end} takes {used:.1} {what}, of {budget} allowed").into());
         }
