@@ -52,7 +52,7 @@ const char *lapwing_strerror(int code);
 /* The cause of this thread's latest error. The text lasts until its next error. */
 const char *lapwing_last_error(void);
 
-/* The library's version, such as "1.0.0". */
+/* The library's version, such as "1.1.0". */
 const char *lapwing_version(void);
 
 /* Settings */
