@@ -1,5 +1,7 @@
 //! The thread that reads, decodes and pushes.
 
+use std::time::{Duration, Instant};
+
 use gst::prelude::*;
 use gst::subclass::prelude::*;
 use lapwing::file::Error;
@@ -8,6 +10,9 @@ use super::Decoder;
 use super::input::Input;
 use super::stream::Stream;
 use crate::lock;
+
+/// How long a first buffer waits for the source pad to be linked.
+const LINK_PATIENCE: Duration = Duration::from_secs(5);
 
 /// Why the task pauses.
 enum Halt {
@@ -76,7 +81,21 @@ impl Decoder {
             buffer.make_mut().set_flags(gst::BufferFlags::DISCONT);
         }
         lock(&self.timeline).advance(stream.time());
-        self.source.push(buffer).map(drop).map_err(Halt::Flow)
+        let pushed = if is_new { self.push_first(&buffer) } else { self.source.push(buffer) };
+        pushed.map(drop).map_err(Halt::Flow)
+    }
+
+    /// `decodebin` starts an element before it links it, so the first buffer can come too soon.
+    fn push_first(&self, buffer: &gst::Buffer) -> Result<gst::FlowSuccess, gst::FlowError> {
+        let start = Instant::now();
+        loop {
+            match self.source.push(buffer.clone()) {
+                Err(gst::FlowError::NotLinked) if start.elapsed() < LINK_PATIENCE => {
+                    std::thread::sleep(Duration::from_millis(2));
+                }
+                outcome => return outcome,
+            }
+        }
     }
 
     fn open(&self) -> Result<Stream, Error> {
