@@ -88,8 +88,8 @@ pub struct Settings {
     pub max_delay_us: Option<u32>,
     /// How long the encoder searches.
     pub effort: Effort,
-    /// Whether to use only the coding tools that Lapwing 1.0 decodes, at a cost in quality. With a
-    /// bound on the delay, no others are used anyway.
+    /// Whether to use only the coding tools that Lapwing 1.0 decodes, at a cost in bits. With a bound
+    /// on the delay, no others are used anyway. More than 8 channels or 192 kHz are then refused.
     pub compatible: bool,
 }
 

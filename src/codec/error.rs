@@ -57,6 +57,9 @@ pub enum Error {
     /// Planar audio must be this many slices, one for each channel, of this many samples each.
     #[error("planar audio must be {0} slice(s) of exactly {1} samples")]
     Planes(usize, usize),
+    /// A compatible stream was asked for in a format that Lapwing 1.0 does not decode.
+    #[error("a stream for Lapwing 1.0 has at most 8 channels and 192000 Hz")]
+    Incompatible,
 }
 
 impl From<Corrupt> for Error {

@@ -56,9 +56,12 @@ impl StreamInfo {
     /// The parameters that an encoder with these settings uses.
     ///
     /// # Errors
-    /// If the bound on the delay is below 5 ms.
+    /// If the bound on the delay is below 5 ms, or the format is too wide for a compatible stream.
     pub fn new(format: Format, settings: &Settings) -> Result<Self, Error> {
         let sample_rate = format.sample_rate();
+        if settings.compatible && (format.channels() > 8 || sample_rate > 192_000) {
+            return Err(Error::Incompatible);
+        }
         let (frame_len, max_overlap, depth) = match settings.max_delay_us {
             Some(..MIN_DELAY_US) => return Err(Error::Delay),
             Some(delay_us) => {

@@ -55,6 +55,17 @@ fn compatible_files_and_all_packet_encoders_use_only_the_first_tools() {
 }
 
 #[test]
+fn a_compatible_stream_is_refused_beyond_the_first_limits() {
+    let mut settings = Settings::default();
+    settings.compatible = true;
+    let refusal = |(hertz, channels)| {
+        lapwing::StreamInfo::new(Format::new(hertz, channels).unwrap(), &settings).err()
+    };
+    let refused = Some(lapwing::Error::Incompatible);
+    assert_eq!([(192_000, 8), (192_001, 1), (8000, 9)].map(refusal), [None, refused, refused]);
+}
+
+#[test]
 fn recordings_of_different_lengths_have_no_distance() {
     let [short, long] = [1000, 1001].map(|length| join(RATE, &[tone(440.0, length)]));
     assert_eq!(short.envelope_distance(&short).unwrap(), 0.0);

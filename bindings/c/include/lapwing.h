@@ -67,7 +67,7 @@ enum {
     LAPWING_USE_QUALITY = 4,
     /* Let a `channel_mask` of 0 mean that the channels belong to no loudspeakers. */
     LAPWING_UNNAMED_CHANNELS = 8,
-    /* Write files that Lapwing 1.0 decodes, at a cost in quality. */
+    /* Write files that Lapwing 1.0 decodes, at a cost in bits. */
     LAPWING_COMPATIBLE = 16
 };
 

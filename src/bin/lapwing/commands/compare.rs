@@ -43,10 +43,10 @@ pub struct Args {
 
 #[derive(clap::Args)]
 pub struct ExcerptOptions {
-    /// Begin this many seconds into the audio
+    /// Begin this far into the audio, as in 90 or 1:30
     #[arg(long, value_name = "S", value_parser = seconds)]
     start: Option<f64>,
-    /// Use only this many seconds [default: all; MUSHRA: 12]
+    /// Use only this many seconds [default: all, but 12 in a MUSHRA test]
     #[arg(long, value_name = "S", value_parser = seconds)]
     duration: Option<f64>,
 }

@@ -44,7 +44,7 @@ pub struct Args {
     files: Files,
     #[command(flatten)]
     codec: CodecOptions,
-    /// Write files that Lapwing 1.0 decodes, at a cost in quality
+    /// Write files that Lapwing 1.0 decodes, at a cost in bits
     #[arg(long)]
     compatible: bool,
     #[command(flatten)]

@@ -92,7 +92,7 @@ struct RunArgs {
 
 #[derive(clap::Args)]
 struct HostingArgs {
-    /// Where the first listener's answers go; the others' files are numbered, and unfinished tests resume [default: REFERENCE-KIND.json]
+    /// Where the first listener's answers go; the others' files are numbered, and unfinished tests resume [default: REFERENCE-KIND.json, or named after the TOML file]
     #[arg(long, value_name = "FILE")]
     results: Option<PathBuf>,
     /// The port [default: the one that this test last had, or any free one]
