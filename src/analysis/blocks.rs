@@ -32,8 +32,16 @@ struct Search<'a, A: Kernels> {
     samples: &'a [A::Sample],
     spectrum: &'a mut [A::Sample],
     cost: &'a BlockCost,
-    /// The fast effort goes by these, and tries no transforms.
-    onsets: Option<Onsets>,
+    basis: Basis,
+}
+
+/// What a block's cost comes from, beside its exposure.
+#[derive(Clone, Copy)]
+enum Basis {
+    Spectra,
+    /// The fast effort tries no transforms.
+    #[cfg_attr(not(feature = "ogg"), expect(dead_code))]
+    Onsets(Onsets),
 }
 
 impl<A: Kernels> BlockChooser<A> {
@@ -107,7 +115,7 @@ impl<A: Kernels> BlockChooser<A> {
             .adapt_to_spectrum::<A>(spectra.mix::<A>(is_opposed, &mut self.mixed), quietness);
         let samples = channels.mix::<A>(is_opposed, &mut self.mixed);
         let (spectrum, cost) = (&mut self.spectrum[..], &self.cost);
-        let mut search = Search { tiling, mdct, samples, spectrum, cost, onsets: None };
+        let mut search = Search { tiling, mdct, samples, spectrum, cost, basis: Basis::Spectra };
         leaves_of(if self.has_deadline {
             search.all_or_none(whole)
         } else {
@@ -127,15 +135,17 @@ impl<A: Kernels> BlockChooser<A> {
     ) -> Partition {
         let samples = channels.mix::<A>(channels.is_opposed::<A>(), &mut self.mixed);
         let (spectrum, is_fast) = (&mut self.spectrum[..], self.effort == Effort::Fast);
-        let onsets = is_fast.then(|| Onsets::scan::<A>(samples));
-        let bits_q8 = if let Some(onsets) = onsets {
+        let basis =
+            if is_fast { Basis::Onsets(Onsets::scan::<A>(samples)) } else { Basis::Spectra };
+        let tried_q8 = if is_fast {
             self.cost.adapt_quickly(mdct, samples, quietness, spectrum);
-            i64::from(tuning::FAST_BLOCK_BITS[0] << 8) + onsets.bits_q8(tiling.plain_span(0, 0))
+            None
         } else {
-            self.cost.adapt(tiling, mdct, samples, quietness, spectrum)
+            let bits_q8 = self.cost.adapt(tiling, mdct, samples, quietness, spectrum);
+            Some(bits_q8 + self.cost.exposure_bits_q8(tiling.plain_span(0, 0), 0))
         };
-        let whole = bits_q8 + self.cost.exposure_bits_q8(tiling.plain_span(0, 0), 0);
-        let mut search = Search { tiling, mdct, samples, spectrum, cost: &self.cost, onsets };
+        let mut search = Search { tiling, mdct, samples, spectrum, cost: &self.cost, basis };
+        let whole = tried_q8.unwrap_or_else(|| search.cost_of(1));
         let mut partition = leaves_of(search.best(1, whole).1);
         let cuts = partition.cuts_mut();
         for index in 0..cuts.len() {
@@ -176,13 +186,14 @@ impl<A: Kernels> Search<'_, A> {
         if halvings == self.tiling.depth() {
             return (whole, 0);
         }
+        let is_fast = matches!(self.basis, Basis::Onsets(_));
         // The fast effort's halves cost at least their side information.
-        if self.onsets.is_some() && whole <= i64::from(tuning::FAST_BLOCK_BITS[halvings + 1]) << 9 {
+        if is_fast && whole <= i64::from(tuning::FAST_BLOCK_BITS[halvings + 1]) << 9 {
             return (whole, 0);
         }
         let halves = [self.cost_of(2 * node), self.cost_of(2 * node + 1)];
         let patience_q8 = i64::from(tuning::BLOCK_PATIENCE) * self.tiling.lengths[halvings] as i64;
-        if self.onsets.is_none() && halves[0] + halves[1] > whole + patience_q8 {
+        if !is_fast && halves[0] + halves[1] > whole + patience_q8 {
             return (whole, 0);
         }
         let (first, second) = (self.best(2 * node, halves[0]), self.best(2 * node + 1, halves[1]));
@@ -200,7 +211,7 @@ impl<A: Kernels> Search<'_, A> {
     fn cost_of(&mut self, node: usize) -> i64 {
         let halvings = node.ilog2() as usize;
         let span = self.tiling.plain_span(halvings, node - (1 << halvings));
-        let bits_q8 = if let Some(onsets) = self.onsets {
+        let bits_q8 = if let Basis::Onsets(onsets) = self.basis {
             i64::from(tuning::FAST_BLOCK_BITS[halvings] << 8) + onsets.bits_q8(span)
         } else {
             let spectrum = &mut self.spectrum[..span.len];

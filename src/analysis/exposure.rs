@@ -71,11 +71,12 @@ impl Exposure {
         }
         self.shared.clear();
         self.shared.extend(&slots[1 << SLOT_HALVINGS..]);
-        for (index, (sums, zone)) in self.sums.iter_mut().zip(zones).enumerate() {
-            let mut levels = slots.map(|levels| levels[index].power_sum(zone.floor));
+        vectorized!(for (index, (sums, zone)) in self.sums.iter_mut().zip(zones).enumerate() {
+            let mut levels = [slots[0][index].power_sum(zone.floor); SLOTS];
             for slot in 1..SLOTS {
                 // A sound goes on masking for a while after it.
-                levels[slot] = levels[slot].power_sum(levels[slot - 1] - tuning::EXPOSURE_DECAY);
+                let masking = levels[slot - 1] - tuning::EXPOSURE_DECAY;
+                levels[slot] = slots[slot][index].power_sum(zone.floor).power_sum(masking);
             }
             let loudest = levels.into_iter().fold(Level::SILENT, Level::max);
             for (slot, level) in levels.into_iter().enumerate() {
@@ -85,7 +86,7 @@ impl Exposure {
                 sums[slot + 1] =
                     [sums[slot][0] + u64::from(power), sums[slot][1] + u64::from(reciprocal)];
             }
-        }
+        });
     }
 
     fn first_sample(&self) -> usize {

@@ -68,17 +68,22 @@ fn rotate_pair<A: Kernels>(
                 let noise = exp2_q8(
                     log2_q8(total as u64) - 2 * interpolate(&tuning::STEREO_SNR, band.centre_hz),
                 );
-                let cost_q8 = |angle: &u8| {
-                    let lean = lean((*angle).into()).clamp(-total, total);
+                let cost_q8 = |angle: u8| {
+                    let lean = lean(angle.into()).clamp(-total, total);
                     let log2 = |energy: i32| log2_q8(energy as u64 + u64::from(noise));
                     // The major channel should stay the louder one, which allocation relies on.
                     let log2_product = log2(total + lean.abs()) + log2(total - lean);
-                    ((log2_product * trust) >> 9) * left.len() as i32 + neighbours.cost_q8(*angle)
+                    ((log2_product * trust) >> 9) * left.len() as i32 + neighbours.cost_q8(angle)
                 };
-                angle = [angle, neighbours.below, best]
-                    .into_iter()
-                    .min_by_key(cost_q8)
-                    .unwrap_or(angle);
+                let mut least_q8 = cost_q8(angle);
+                for other in [neighbours.below, best] {
+                    if other != angle
+                        && let cost_q8 = cost_q8(other)
+                        && cost_q8 < least_q8
+                    {
+                        (angle, least_q8) = (other, cost_q8);
+                    }
+                }
             }
             rotate::<A>(angle, left, right);
             angle

@@ -10,7 +10,7 @@ use crate::dsp::math::{exp2_q8, log2_q8};
 use crate::dsp::{Kernels, Mdct};
 use crate::entropy::model::SymbolTable;
 use crate::entropy::packet::Coder;
-use crate::entropy::range::{ALPHABET, Cdf};
+use crate::entropy::range::{ALPHABET, Cdf, Row};
 
 /// A contour has a depth for each of a frame's *slots*, which last 0.7 ms at 48 kHz.
 pub(crate) const FRAME_SLOTS: usize = 128;
@@ -21,7 +21,7 @@ pub(crate) const DEPTH_STEP: Level = Level::from_q8(192);
 
 /// Rows 0 to 7: a depth, after a slot of that depth. Rows 8 and 9: whether a block has a contour,
 /// after one without and one with.
-static CONTOUR: SymbolTable = SymbolTable { name: "contour", rows: &ROWS };
+static CONTOUR: SymbolTable = SymbolTable { name: "contour", rows: &Row::all(ROWS) };
 
 /// The weight of a change of depth by 0, 1, 2 and more steps, and of a block like the last and unlike.
 const WEIGHTS: ([u32; 4], [[u32; 2]; 2]) = ([24, 8, 2, 1], [[15, 1], [1, 2]]);

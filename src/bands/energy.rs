@@ -7,7 +7,7 @@
 use super::Level;
 use super::layout::{Band, Layout, MAX_BANDS};
 use crate::dsp::math::log2_q8;
-use crate::dsp::{Kernels, vectorized};
+use crate::dsp::{Kernels, keep_loop, lanes, vectorized};
 use crate::entropy::model::{SymbolTable, WeightTable, trained};
 use crate::entropy::packet::Coder;
 
@@ -19,12 +19,23 @@ pub(crate) const BANDWIDTHS_HZ: [i32; 16] = [
 
 /// The bandwidth's change. Rows: from nothing, from the first channel's, from the previous block's.
 static BANDWIDTH: SymbolTable = trained!(SymbolTable, "bandwidth");
-/// Predicts a level less that of the band below. Rows: see [`Neighbourhood::row`].
+/// Predicts a level less that of the band below. Rows: see [`EnvelopeCoder::code`].
 static PREDICTION: WeightTable<10> = trained!(WeightTable, "level-prediction");
 /// Predicts the size of the prediction's error, with the same rows.
 static SURPRISE: WeightTable<6> = trained!(WeightTable, "level-surprise");
 /// The error in level steps, plus 7; or an escape. Rows: thirds of an octave of expected error.
 static RESIDUAL: SymbolTable = trained!(SymbolTable, "level-residual");
+
+/// The row of [`RESIDUAL`] for an expected error in 16ths of a level step, up to the last row.
+static RESIDUAL_ROWS: [u8; 81] = {
+    let (mut rows, mut expected_q4) = ([0; 81], 0);
+    while expected_q4 < rows.len() {
+        rows[expected_q4] = ((3 * log2_q8(expected_q4 as u64 + 1)) >> 8) as u8;
+        expected_q4 += 1;
+    }
+    assert!(rows[expected_q4 - 1] as usize == RESIDUAL.rows.len() - 1);
+    rows
+};
 
 const MAX_PLAIN_RESIDUAL: i32 = 7;
 const ESCAPE: usize = 15;
@@ -79,23 +90,29 @@ impl Envelope {
     }
 }
 
+/// What is remembered of a band.
+#[derive(Clone, Copy, Default)]
+struct Memory {
+    last: Level,
+    /// A running mean of the levels, which steadies predictions for short, noisy blocks.
+    usual: Level,
+    /// A running mean of the errors' sizes.
+    surprise: Level,
+}
+
 /// What one channel remembers, on the longest block's bands.
 #[derive(Clone, Copy)]
 struct History {
     bandwidth: u8,
     /// How many bands have had a level since the last reset.
     known: usize,
-    last: Levels,
-    /// A running mean of the levels, which steadies predictions for short, noisy blocks.
-    usual: Levels,
-    /// A running mean of the errors' sizes.
-    surprise: Levels,
+    bands: [Memory; MAX_BANDS],
 }
 
 impl History {
     const BLANK: Self = {
-        let zeros = [Level::ZERO; MAX_BANDS];
-        Self { bandwidth: 0, known: 0, last: zeros, usual: zeros, surprise: zeros }
+        let blank = Memory { last: Level::ZERO, usual: Level::ZERO, surprise: Level::ZERO };
+        Self { bandwidth: 0, known: 0, bands: [blank; MAX_BANDS] }
     };
 
     #[inline(always)]
@@ -103,34 +120,45 @@ impl History {
         band.grid().end <= self.known
     }
 
-    /// The rounded-down mean of `levels` under a band, or what is `typical` if they are unknown.
+    /// The rounded-down means under a band, or what is typical if they are unknown.
     #[inline(always)]
-    fn recall(&self, levels: &Levels, band: &Band, typical: Level) -> Level {
-        match &levels[band.grid()] {
-            _ if !self.knows(band) => typical,
-            &[level] => level,
-            levels => {
-                let sum: i32 = levels.iter().map(|level| level.q8()).sum();
-                Level::from_q8(sum.div_euclid(levels.len() as i32))
+    fn recall(&self, band: &Band) -> Memory {
+        match &self.bands[band.grid()] {
+            _ if !self.knows(band) => {
+                Memory { last: band.typical_level, usual: band.typical_level, ..Memory::default() }
+            }
+            &[memory] => memory,
+            memories => {
+                let mut sums = [0; 3];
+                for &Memory { last, usual, surprise } in memories {
+                    let above = |level: Level| (level - Level::SILENT).q8() as u32;
+                    sums =
+                        [sums[0] + above(last), sums[1] + above(usual), sums[2] + above(surprise)];
+                    keep_loop();
+                }
+                let mean =
+                    |sum| Level::from_q8((sum / memories.len() as u32) as i32) + Level::SILENT;
+                Memory { last: mean(sums[0]), usual: mean(sums[1]), surprise: mean(sums[2]) }
             }
         }
     }
 
-    /// Takes in a band, which `before` this block was remembered otherwise.
+    /// Takes in a band, which `before` this block was `recalled` otherwise.
     #[inline(always)]
-    fn update(&mut self, before: &Self, band: &Band, known: &Known, coded: Coded) {
+    fn update(&mut self, before: &Self, band: &Band, recalled: Memory, coded: Coded) {
         const WEIGHT_Q8: i32 = 64;
-        for fine in band.grid() {
-            self.last[fine] = coded.level;
-            (self.usual[fine], self.surprise[fine]) = if known.has_past {
-                let usual = before.usual[fine] + (coded.level - known.usual).share(WEIGHT_Q8);
-                let surprise = known.surprise + (coded.error - known.surprise).share(WEIGHT_Q8);
-                (Level::of_band(usual.q8()), surprise)
-            } else {
-                (coded.level, band.level_step.share(128))
-            };
+        let (last, memories) = (coded.level, &mut self.bands[band.grid()]);
+        if before.knows(band) {
+            let rise = (last - recalled.usual).share(WEIGHT_Q8);
+            let surprise = recalled.surprise + (coded.error - recalled.surprise).share(WEIGHT_Q8);
+            for (memory, old) in memories.iter_mut().zip(&before.bands[band.grid()]) {
+                *memory = Memory { last, usual: Level::of_band((old.usual + rise).q8()), surprise };
+                keep_loop();
+            }
+        } else {
+            memories.fill(Memory { last, usual: last, surprise: band.level_step.share(128) });
+            self.known = self.known.max(band.grid().end);
         }
-        self.known = self.known.max(band.grid().end);
     }
 }
 
@@ -144,71 +172,48 @@ struct Coded {
     error: Level,
 }
 
-/// What is known of a band before its level is coded.
-#[derive(Clone, Copy)]
-struct Known {
-    has_past: bool,
-    past: Level,
-    usual: Level,
-    surprise: Level,
-    /// The same band of this block's first channel.
-    other: Option<Coded>,
-}
-
 /// All that a band's level is predicted from.
-#[derive(Clone, Copy)]
 struct Neighbourhood {
-    here: Known,
-    past_above: Level,
-    known_below: Known,
+    /// The row of both predictors.
+    row: usize,
+    /// What is recalled of the band below, this one and the one above.
+    past: [Memory; 3],
     /// The two bands below, nearest first.
     below: [Coded; 2],
+    /// This band of the block's first channel and the one below it, or zeros.
+    other: [Coded; 2],
 }
 
 impl Neighbourhood {
-    /// The row of both predictors.
-    #[inline(always)]
-    fn row(&self, layout: &Layout, index: usize) -> usize {
-        let region =
-            if index == 0 { 0 } else { 1 + usize::from(layout.bands[index].centre_hz > 2500) };
-        let has_past = layout.duration_class * 2 + usize::from(self.here.has_past);
-        (has_past * 2 + usize::from(self.here.other.is_some())) * 3 + region
-    }
-
     /// The differences from which the rise over the band below is predicted.
     #[inline(always)]
     fn level_features(&self) -> [i32; 10] {
-        let Self { here, known_below, below, .. } = self;
-        let (other, other_below) = match here.other {
-            Some(other) => (other, known_below.other.unwrap_or_default()),
-            None => Default::default(),
-        };
+        let Self { past: [under, here, above], below, other, .. } = self;
         [
             256,
-            (here.past - below[0].level).q8(),
+            here.last.q8() - below[0].level.q8(),
             -below[0].change.q8(),
-            (self.past_above - here.past).q8(),
+            above.last.q8() - here.last.q8(),
             below[1].change.q8(),
-            (here.usual - here.past).q8(),
-            (known_below.usual - known_below.past).q8(),
-            (other.level - other_below.level).q8(),
-            other.change.q8(),
-            other_below.change.q8(),
+            here.usual.q8() - here.last.q8(),
+            under.usual.q8() - under.last.q8(),
+            other[0].level.q8() - other[1].level.q8(),
+            other[0].change.q8(),
+            other[1].change.q8(),
         ]
     }
 
     /// The sizes from which that of the error is predicted.
     #[inline(always)]
     fn surprise_features(&self) -> [i32; 6] {
-        let Self { here, below, .. } = self;
-        let (other, unusual) = (here.other.unwrap_or_default(), (here.past - here.usual).abs());
+        let Self { past: [_, here, _], below, other, .. } = self;
         [
             256,
             below[0].error.q8(),
             below[1].error.q8(),
             here.surprise.q8(),
-            other.error.q8(),
-            unusual.q8(),
+            other[0].error.q8(),
+            (here.usual.q8() - here.last.q8()).abs(),
         ]
     }
 }
@@ -217,15 +222,15 @@ impl Neighbourhood {
 #[derive(Clone)]
 pub(crate) struct EnvelopeCoder {
     histories: [Option<History>; 2],
-    /// The bands of this block's first channel.
-    first_channel: [Coded; MAX_BANDS],
-    first_channel_count: usize,
+    /// The bands of this block's first channel, after one that stands for all below them.
+    first_channel: [Coded; MAX_BANDS + 1],
+    first_count: usize,
 }
 
 impl Default for EnvelopeCoder {
     fn default() -> Self {
-        let first_channel = [Coded::default(); MAX_BANDS];
-        Self { histories: [None; 2], first_channel, first_channel_count: 0 }
+        let first_channel = [Coded::default(); MAX_BANDS + 1];
+        Self { histories: [None; 2], first_channel, first_count: 0 }
     }
 }
 
@@ -247,36 +252,44 @@ impl EnvelopeCoder {
         let bands = &layout.bands[..bands_within(&layout.bands, bandwidth)];
         let before = self.histories[channel].unwrap_or(History::BLANK);
         let after = self.histories[channel].insert(History { bandwidth, ..before });
-        let past_of = |band: &Band| before.recall(&before.last, band, band.typical_level);
-        let mut near = None::<Neighbourhood>;
-        for (index, band) in bands.iter().enumerate() {
-            let has_other = channel == 1 && index < self.first_channel_count;
-            let here = Known {
-                has_past: before.knows(band),
-                past: near.map_or_else(|| past_of(band), |near| near.past_above),
-                usual: before.recall(&before.usual, band, band.typical_level),
-                surprise: before.recall(&before.surprise, band, Level::ZERO),
-                other: has_other.then_some(self.first_channel[index]),
-            };
-            let past_above = bands.get(index + 1).map_or(here.past, past_of);
-            let (known_below, below) =
-                near.map_or(floor_under(here), |near| (near.here, near.below));
-            let near = near.insert(Neighbourhood { here, past_above, known_below, below });
+        // Each end has one more entry. Below the lowest band stands its own past, unchanged.
+        let mut past = [Memory::default(); MAX_BANDS + 2];
+        for (memory, band) in past[1..].iter_mut().zip(bands) {
+            *memory = before.recall(band);
+        }
+        past[0] = Memory { usual: past[1].last, ..past[1] };
+        past[bands.len() + 1] = past[bands.len()];
+        let floor = Coded { level: past[0].last, change: Level::ZERO, error: Level::from_q8(64) };
+        let (mut below, others) = ([floor; 2], if channel == 1 { self.first_count } else { 0 });
 
+        for (index, band) in bands[..bands.len().min(MAX_BANDS)].iter().enumerate() {
+            let (has_past, has_other) = (before.knows(band), index < others);
+            let region = if index == 0 { 0 } else { 1 + usize::from(band.centre_hz > 2500) };
+            let kind = (layout.duration_class * 2 + usize::from(has_past)) * 2;
+            let near = Neighbourhood {
+                row: (kind + usize::from(has_other)) * 3 + region,
+                past: lanes(&past, index),
+                below,
+                other: match has_other {
+                    true => [self.first_channel[index + 1], self.first_channel[index]],
+                    false => Default::default(),
+                },
+            };
             let residual = |predicted| round(band, envelope.levels[index], predicted);
-            let coded = code_level(coder, band, near, near.row(layout, index), residual);
+            let coded = code_level(coder, band, &near, residual);
             envelope.levels[index] = coded.level;
-            envelope.past[index] = if here.has_past { here.past } else { coded.level };
-            after.update(&before, band, &here, coded);
-            near.below = [coded, below[0]];
+            envelope.past[index] = if has_past { near.past[1].last } else { coded.level };
+            after.update(&before, band, near.past[1], coded);
+            below = [coded, below[0]];
             if channel == 0 {
-                self.first_channel[index] = coded;
+                self.first_channel[index + 1] = coded;
             }
         }
         (envelope.bandwidth, envelope.count) = (bandwidth, bands.len());
         envelope.levels[bands.len()..].fill(Level::SILENT);
         if channel == 0 {
-            self.first_channel_count = bands.len();
+            self.first_channel[0] = Coded { change: Level::ZERO, ..self.first_channel[1] };
+            self.first_count = bands.len();
         }
     }
 
@@ -291,27 +304,18 @@ impl EnvelopeCoder {
     }
 }
 
-/// What stands for the bands below the `lowest`: its own past, unchanged.
-#[inline(always)]
-fn floor_under(lowest: Known) -> (Known, [Coded; 2]) {
-    let other = lowest.other.map(|other| Coded { change: Level::ZERO, ..other });
-    let coded = Coded { level: lowest.past, change: Level::ZERO, error: Level::from_q8(64) };
-    (Known { usual: lowest.past, other, ..lowest }, [coded; 2])
-}
-
 /// Writes or reads one band's level. A writer gives the `residual` for a predicted level.
 #[inline(always)]
 fn code_level<C: Coder>(
     coder: &mut C,
     band: &Band,
     near: &Neighbourhood,
-    row: usize,
     residual: impl FnOnce(Level) -> i32,
 ) -> Coded {
-    let (features, sizes) = (near.level_features(), near.surprise_features());
+    let (row, features, sizes) = (near.row, near.level_features(), near.surprise_features());
     let (below, step) = (near.below[0].level, band.level_step.q8());
     let predicted = Level::of_band(below.q8() + PREDICTION.predict(row, &features));
-    let expected_q4 = (SURPRISE.predict(row, &sizes).max(0) << 4) / step;
+    let expected_q4 = (SURPRISE.predict(row, &sizes).max(0) << 4) as u32 / step as u32;
     let residual =
         code_residual(coder, expected_q4, if C::WRITES { residual(predicted) } else { 0 });
     let level = Level::of_band(predicted.q8() + residual * step);
@@ -320,15 +324,15 @@ fn code_level<C: Coder>(
         PREDICTION.observe(row, || (features, (level - below).q8()));
         SURPRISE.observe(row, || (sizes, error.q8()));
     }
-    Coded { level, change: level - near.here.past, error }
+    Coded { level, change: level - near.past[1].last, error }
 }
 
 #[inline(always)]
-fn code_residual(coder: &mut impl Coder, expected_q4: i32, residual: i32) -> i32 {
-    let row = ((log2_q8(expected_q4 as u64 + 1) * 3) >> 8).min(RESIDUAL.rows.len() as i32 - 1);
+fn code_residual(coder: &mut impl Coder, expected_q4: u32, residual: i32) -> i32 {
+    let row = RESIDUAL_ROWS[(expected_q4 as usize).min(RESIDUAL_ROWS.len() - 1)];
     let excess = residual.abs() - MAX_PLAIN_RESIDUAL - 1;
     let symbol = if excess < 0 { (residual + MAX_PLAIN_RESIDUAL) as usize } else { ESCAPE };
-    match coder.symbol(&RESIDUAL, row as usize, symbol) {
+    match coder.symbol(&RESIDUAL, row.into(), symbol) {
         ESCAPE => {
             let negative = coder.bits((residual < 0).into(), 1) == 1;
             let size = coder.exp_golomb(excess.max(0) as u32) as i32 + MAX_PLAIN_RESIDUAL + 1;

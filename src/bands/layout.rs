@@ -44,7 +44,8 @@ pub(crate) struct Band {
 impl Band {
     #[inline(always)]
     pub fn bins(&self) -> Range<usize> {
-        self.start.into()..self.end.into()
+        // Told that these are multiples of 4, the compiler leaves out its loops' scalar tails.
+        usize::from(self.start & !3)..usize::from(self.end & !3)
     }
 
     #[inline(always)]

@@ -5,8 +5,8 @@
 use super::energy::Levels;
 use super::layout::Band;
 use super::{Level, Tools, tuning};
-use crate::dsp::Kernels;
 use crate::dsp::math::{exp2_q8, log2_q8};
+use crate::dsp::{Kernels, in_lanes, lanes};
 
 /// From this level over the step, a band needs no help.
 const WELL_CODED: i32 = 1 << 8;
@@ -37,17 +37,17 @@ impl Noise {
         Self { counter: seed.wrapping_add(STRIDE.wrapping_mul(((channel << 14) + bin) as u32)) }
     }
 
-    /// Gives each zero the magnitude `size`.
+    /// The next `values`, with each zero given the magnitude `size`.
     #[inline(always)]
-    fn fill(&mut self, values: &mut [i32], size: i32) {
-        let mut counter = self.counter;
-        for value in values {
-            counter = counter.wrapping_add(STRIDE);
+    fn fill<const N: usize>(&mut self, mut values: [i32; N], size: i32) -> [i32; N] {
+        for (lane, value) in (1..).zip(&mut values) {
+            let counter = self.counter.wrapping_add(STRIDE.wrapping_mul(lane));
             let sign = (counter ^ counter >> 15).wrapping_mul(0x2c1b_3c6d) as i32 >> 31;
-            // An `if` would become a masked store, which is slow on AMD's processors.
+            // An `if` would stay a branch.
             *value += ((size ^ sign) - sign) * (1 - value.unsigned_abs().min(1) as i32);
         }
-        self.counter = counter;
+        self.counter = self.counter.wrapping_add(STRIDE.wrapping_mul(N as u32));
+        values
     }
 }
 
@@ -72,22 +72,43 @@ pub(crate) fn level_trust_q8(over_step: Level, tools: Tools) -> i32 {
     )
 }
 
-/// Scales one band's `values`, in Q8 steps, into its bins of the spectrum. Overwrites them.
+/// Scales one band's `values`, in Q8 steps, into its bins of the spectrum.
 #[inline(always)]
 pub(crate) fn reconstruct<A: Kernels>(
     (band, tools): (&Band, Tools),
     level: Level,
     step: Level,
-    values: &mut [i32],
+    values: &[i32],
     noise: &mut Noise,
     bins: &mut [A::Sample],
 ) {
     if level <= Level::SILENT {
         return bins.fill(A::Sample::default());
     }
+    let (hole_q8, scale_q8) = hole_and_scale((band, tools), level, step, values);
+    let bins = &mut bins[..values.len()];
+    match hole_q8 {
+        Some(size) => in_lanes!(values.len(), |at, N| {
+            let filled = noise.fill(lanes::<_, N>(values, at), size);
+            A::from_steps(&filled, scale_q8, &mut bins[at..at + N]);
+        }),
+        None => in_lanes!(values.len(), |at, N| {
+            A::from_steps(&lanes::<_, N>(values, at), scale_q8, &mut bins[at..at + N]);
+        }),
+    }
+}
+
+/// The magnitude that a band's holes get, if any, and the level of a step once they have it.
+#[inline(always)]
+fn hole_and_scale(
+    (band, tools): (&Band, Tools),
+    level: Level,
+    step: Level,
+    values: &[i32],
+) -> (Option<i32>, i32) {
     let over_step = (level - step).q8();
     if over_step >= WELL_CODED {
-        return A::from_steps(values, step.q8(), bins);
+        return (None, step.q8());
     }
     let (mut energy_q8, mut zeros) = (0u32, 0u32);
     for value in values.iter() {
@@ -96,25 +117,24 @@ pub(crate) fn reconstruct<A: Kernels>(
         zeros += u32::from(size_q4 == 0);
     }
     if energy_q8 == 0 {
-        noise.fill(values, ONE_STEP_Q8);
-        return A::from_steps(values, (level + band.empty_level).q8(), bins);
+        return (Some(ONE_STEP_Q8), (level + band.empty_level).q8());
     }
 
     let log2_wanted_q8 = 2 * over_step + band.log2_width_q8 + (8 << 8);
     let missing_q8 = exp2_q8(log2_wanted_q8).saturating_sub(energy_q8);
-    let mut total_q8 = u64::from(energy_q8);
+    let (mut total_q8, mut hole_q8) = (u64::from(energy_q8), None);
     if missing_q8 > 0 && zeros > 0 {
         let enough = (log2_q8(missing_q8.into()) - log2_q8(zeros.into()) - (8 << 8)) >> 1;
         let limit = at(&tuning::HOLE_LEVEL, over_step);
         let size_q8 = exp2_q8((enough + tuning::HOLE_SHARE).min(limit) + (8 << 8));
-        noise.fill(values, size_q8 as i32);
+        hole_q8 = Some(size_q8 as i32);
         total_q8 += u64::from((size_q8 * size_q8 * zeros) >> 8);
     }
     let shortfall = ((log2_wanted_q8 - log2_q8(total_q8)) >> 1).clamp(-2 << 8, 2 << 8);
     let restoring =
         tools.pick(Tools::MATCHING, [&tuning::RESTORING_GAIN, &tuning::MATCHED_RESTORING_GAIN]);
     let gain = ((shortfall * level_trust_q8(level - step, tools)) >> 8) + at(restoring, over_step);
-    A::from_steps(values, step.q8() + gain, bins);
+    (hole_q8, step.q8() + gain)
 }
 
 #[cfg(test)]
@@ -128,12 +148,12 @@ mod tests {
     fn an_empty_band_is_filled_to_its_level() {
         let band =
             *Layout::for_lengths(&[512], 48_000, Default::default())[0].bands.last().unwrap();
-        let (mut values, mut spectrum) = (vec![0; band.bins().len()], [0; 512]);
+        let (values, mut spectrum) = (vec![0; band.bins().len()], [0; 512]);
         reconstruct::<Fixed>(
             (&band, Tools::default()),
             Level::from_q8(-2000),
             Level::ZERO,
-            &mut values,
+            &values,
             &mut Noise::new(&[1]),
             &mut spectrum[band.bins()],
         );
@@ -144,8 +164,8 @@ mod tests {
 
     #[test]
     fn the_noise_is_white() {
-        let mut signs = vec![0; 1 << 16];
-        Noise::new(b"any packet").fill(&mut signs, 1);
+        let mut noise = Noise::new(b"any packet");
+        let signs: Vec<_> = (0..1 << 13).flat_map(|_| noise.fill([0; 8], 1)).collect();
         assert!(signs.iter().sum::<i32>().abs() < 1100);
         for lag in 1..100 {
             let correlation: i32 = signs.iter().zip(&signs[lag..]).map(|(a, b)| a * b).sum();

@@ -4,8 +4,8 @@
 
 use super::Level;
 use super::layout::{Band, MAX_BANDS};
-use crate::dsp::Kernels;
 use crate::dsp::math::{log2_q8, sine_q31};
+use crate::dsp::{Kernels, in_lanes, lanes};
 use crate::entropy::model::{SymbolTable, trained};
 use crate::entropy::packet::Coder;
 
@@ -65,10 +65,18 @@ fn turn<A: Kernels>(
     first: &mut [A::Sample],
     second: &mut [A::Sample],
 ) {
-    for (x, y) in first.iter_mut().zip(second) {
-        (*x, *y) =
-            (A::add(A::mul(*x, cos), A::mul(*y, sin)), A::sub(A::mul(*y, cos), A::mul(*x, sin)));
-    }
+    let second = &mut second[..first.len()];
+    in_lanes!(first.len(), |at, N| {
+        let (mut xs, mut ys) = (lanes::<_, N>(first, at), lanes::<_, N>(second, at));
+        for (x, y) in xs.iter_mut().zip(&mut ys) {
+            (*x, *y) = (
+                A::add(A::mul(*x, cos), A::mul(*y, sin)),
+                A::sub(A::mul(*y, cos), A::mul(*x, sin)),
+            );
+        }
+        first[at..at + N].copy_from_slice(&xs);
+        second[at..at + N].copy_from_slice(&ys);
+    });
 }
 
 /// How an angle relates to its neighbours. [`AngleHistory::advance`] picks the row.
@@ -149,17 +157,22 @@ impl AngleHistory {
     }
 
     /// Writes `wanted`, or reads angles.
+    #[inline(always)]
     pub fn code<C: Coder>(&mut self, coder: &mut C, bands: &[Band], wanted: &Angles) -> Angles {
-        self.advance(bands, |index, neighbours| {
-            let symbol = if C::WRITES { neighbours.symbol(wanted[index]) } else { 0 };
-            match coder.symbol(&ANGLE, neighbours.row, symbol) {
-                offset @ ..AS_BELOW => {
-                    (neighbours.past + offset as u8).wrapping_sub(MAX_OFFSET) % ANGLES as u8
+        self.advance(
+            bands,
+            #[inline(always)]
+            |index, neighbours| {
+                let symbol = if C::WRITES { neighbours.symbol(wanted[index]) } else { 0 };
+                match coder.symbol(&ANGLE, neighbours.row, symbol) {
+                    offset @ ..AS_BELOW => {
+                        (neighbours.past + offset as u8).wrapping_sub(MAX_OFFSET) % ANGLES as u8
+                    }
+                    AS_BELOW => neighbours.below,
+                    _ => coder.bits(wanted[index].into(), ANGLE_BITS) as u8,
                 }
-                AS_BELOW => neighbours.below,
-                _ => coder.bits(wanted[index].into(), ANGLE_BITS) as u8,
-            }
-        })
+            },
+        )
     }
 }
 
@@ -170,7 +183,7 @@ mod tests {
 
     #[test]
     fn a_centred_source_moves_into_the_major_channel() {
-        let (mut left, mut right) = ([100_000], [100_000]);
+        let (mut left, mut right) = ([100_000; 4], [100_000; 4]);
         rotate::<Fixed>(CENTRE, &mut left, &mut right);
         assert!((left[0] - 141_421).abs() <= 1 && right[0] == 0);
     }
@@ -178,7 +191,7 @@ mod tests {
     #[test]
     fn every_rotation_is_undone() {
         for angle in 0..ANGLES as u8 {
-            let (mut left, mut right) = ([300_000], [-70_000]);
+            let (mut left, mut right) = ([300_000; 4], [-70_000; 4]);
             rotate::<Fixed>(angle, &mut left, &mut right);
             unrotate::<Fixed>(angle, &mut left, &mut right);
             assert!((left[0] - 300_000).abs() <= 2 && (right[0] + 70_000).abs() <= 2);

@@ -92,19 +92,19 @@ impl<'a> BlockPlan<'a> {
         })
     }
 
-    /// Scales a channel's `values` into the start of its `spectrum`, with noise in the holes. Overwrites them.
+    /// Scales a channel's `values` into the start of its `spectrum`, with noise in the holes.
     pub fn fill_and_scale<A: Kernels>(
         &self,
         tools: Tools,
         channel: usize,
-        values: &mut [i32],
+        values: &[i32],
         noise: &mut Noise,
         spectrum: &mut [A::Sample],
     ) {
         let envelope = &self.side.envelopes[channel];
         vectorized!(for (number, band) in self.layout.bands[..envelope.count].iter().enumerate() {
             let (level, step) = (envelope.levels[number], self.steps[channel][number]);
-            let (values, bins) = (&mut values[band.bins()], &mut spectrum[band.bins()]);
+            let (values, bins) = (&values[band.bins()], &mut spectrum[band.bins()]);
             if tools.has(Tools::MATCHING) {
                 *noise = Noise::at(self.side.noise_seed, channel, band.bins().start);
             }

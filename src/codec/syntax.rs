@@ -92,7 +92,7 @@ impl ElementCoder {
         }
         coder.end_of(Part::Levels);
         if side.channels == 2 {
-            side.angles = self.angles.code(coder, side.bands(layout), &side.angles);
+            side.angles = vectorized!(self.angles.code(coder, side.bands(layout), &side.angles));
             coder.end_of(Part::Angles);
         }
         if tiling.tools.has(Tools::MATCHING) {

@@ -24,3 +24,38 @@ pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     }
     work()
 }
+
+/// Runs `body` over a band of `len` bins, a multiple of 4, for `N` of them `at` a time.
+///
+/// A plain loop would be vectorized for long arrays, and leave much of a band to a scalar tail.
+macro_rules! in_lanes {
+    ($len:expr, |$at:ident, $N:ident| $body:expr) => {{
+        let len = $len;
+        let wide = if cfg!(feature = "float") { len / 8 } else { 0 };
+        for $at in (0..wide).map(|vector| 8 * vector) {
+            const $N: usize = 8;
+            $body;
+            $crate::dsp::keep_loop();
+        }
+        for $at in (2 * wide..len / 4).map(|vector| 4 * vector) {
+            const $N: usize = 4;
+            $body;
+            $crate::dsp::keep_loop();
+        }
+    }};
+}
+pub(crate) use in_lanes;
+
+/// Stops the compiler from vectorizing a loop across its turns. It costs no instruction.
+#[inline(always)]
+pub(crate) fn keep_loop() {
+    #[cfg(feature = "float")]
+    core::sync::atomic::compiler_fence(core::sync::atomic::Ordering::Release);
+}
+
+/// A copy of the `N` values `at` a place.
+#[inline(always)]
+pub(crate) fn lanes<T: Copy, const N: usize>(values: &[T], at: usize) -> [T; N] {
+    let values = &values[at..at + N];
+    core::array::from_fn(|lane| values[lane])
+}

@@ -56,7 +56,10 @@ impl BitUnpacker {
         let unread = &packet[..packet.len().saturating_sub(self.position / 8)];
         let window = match unread.last_chunk() {
             Some(&bytes) => u64::from_be_bytes(bytes),
-            None => unread.iter().fold(0, |window, &byte| window << 8 | u64::from(byte)),
+            None => {
+                super::rarely();
+                unread.iter().fold(0, |window, &byte| window << 8 | u64::from(byte))
+            }
         };
         (window >> (self.position % 8) & ((1 << count) - 1)) as u32
     }

@@ -16,3 +16,8 @@ pub mod vsvec;
 
 pub use error::CodeError;
 pub use fields::{BitSink, BitSource};
+
+/// Marks a path as seldom taken, so that the compiler keeps its registers for the others.
+#[cold]
+#[inline(always)]
+fn rarely() {}

@@ -1,6 +1,6 @@
 //! The two kinds of trained table: symbol probabilities, and the weights of linear predictors.
 
-use super::range::{Cdf, PROBABILITY_BITS};
+use super::range::{PROBABILITY_BITS, Row};
 use crate::dsp::math::log2_q8;
 
 /// The probabilities of one syntax element, a row for each context.
@@ -8,13 +8,13 @@ pub(crate) struct SymbolTable {
     /// The file's name in `assets/tables`.
     #[cfg_attr(not(feature = "training"), expect(dead_code))]
     pub name: &'static str,
-    pub rows: &'static [Cdf],
+    pub rows: &'static [Row],
 }
 
 impl SymbolTable {
     /// The bits that a symbol takes, in Q8.
     pub const fn cost_q8(&self, row: usize, symbol: usize) -> i32 {
-        let cdf = &self.rows[row];
+        let cdf = &self.rows[row].cdf;
         ((PROBABILITY_BITS as i32) << 8) - log2_q8((cdf[symbol + 1] - cdf[symbol]) as u64)
     }
 
@@ -55,11 +55,14 @@ impl<const N: usize> WeightTable<N> {
 
 /// A [`SymbolTable`] or [`WeightTable`] from `assets/tables`, whose JSON is also a Rust array.
 macro_rules! trained {
-    ($kind:ident, $name:literal) => {
-        $kind {
-            name: $name,
-            rows: &include!(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/tables/", $name, ".json")),
-        }
+    (SymbolTable, $name:literal) => {
+        SymbolTable { name: $name, rows: &$crate::entropy::range::Row::all(trained!($name)) }
+    };
+    (WeightTable, $name:literal) => {
+        WeightTable { name: $name, rows: &trained!($name) }
+    };
+    ($name:literal) => {
+        include!(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/tables/", $name, ".json"))
     };
 }
 pub(crate) use trained;

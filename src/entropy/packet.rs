@@ -43,6 +43,7 @@ pub(crate) trait Coder {
     /// Codes a value below 2²¹ − 1 in raw bits, shorter for smaller ones.
     #[inline(always)]
     fn exp_golomb(&mut self, value: u32) -> u32 {
+        super::rarely();
         let length = (value + 1).ilog2();
         let mut zeros = 0;
         while zeros < MAX_GOLOMB_PREFIX && self.bits(u32::from(zeros == length), 1) == 0 {
@@ -99,7 +100,7 @@ impl Coder for PacketWriter<'_> {
     #[inline(always)]
     fn symbol(&mut self, table: &SymbolTable, row: usize, symbol: usize) -> usize {
         table.observe(row, symbol);
-        self.symbols.encode(self.packet, &table.rows[row], symbol);
+        self.symbols.encode(self.packet, &table.rows[row].cdf, symbol);
         symbol
     }
 
@@ -181,19 +182,18 @@ impl Coder for PacketReader<'_> {
 
 #[cfg(test)]
 mod tests {
+    use super::super::range::{Cdf, Row};
     use super::*;
     use crate::testing::Random;
 
-    static TABLE: SymbolTable = SymbolTable {
-        name: "test",
-        rows: &[
-            [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 32768],
-            [
-                0, 9000, 9001, 20000, 21000, 22000, 23000, 24000, 25000, 26000, 27000, 28000,
-                29000, 30000, 31000, 32767, 32768,
-            ],
+    const ROWS: [Cdf; 2] = [
+        [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 32768],
+        [
+            0, 9000, 9001, 20000, 21000, 22000, 23000, 24000, 25000, 26000, 27000, 28000, 29000,
+            30000, 31000, 32767, 32768,
         ],
-    };
+    ];
+    static TABLE: SymbolTable = SymbolTable { name: "test", rows: &Row::all(ROWS) };
 
     /// Codes a seeded mixture of everything. Gives what was asked for and what was coded.
     fn code_mixture<C: Coder>(coder: &mut C, seed: u64) -> (Vec<u32>, Vec<u32>) {

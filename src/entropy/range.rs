@@ -3,6 +3,8 @@
 //! The coder keeps an interval of 25 to 32 bits and moves whole bytes. It fills a packet from the
 //! front, and ends so that whatever bits follow decode alike; [`super::bits`] uses that freedom.
 
+use super::rarely;
+
 /// Probabilities are fractions of 2¹⁵.
 pub(crate) const PROBABILITY_BITS: u32 = 15;
 
@@ -12,17 +14,59 @@ pub(crate) const ALPHABET: usize = 16;
 /// Symbol `s` owns `cdf[s]..cdf[s + 1]`. Entries rise strictly from 0 to 2¹⁵.
 pub(crate) type Cdf = [u16; ALPHABET + 1];
 
+/// The parts of the range for which a [`Row`] has a guess. A microcontroller has no room for any.
+const PARTS: usize = if cfg!(feature = "float") { 256 } else { 0 };
+
+/// The probabilities in one context.
+#[derive(Clone, Copy)]
+#[cfg_attr(feature = "float", repr(align(64)))]
+pub(crate) struct Row {
+    pub cdf: Cdf,
+    /// The symbol at the middle of each part of the range. It spares the decoder most searches.
+    guesses: [u8; PARTS],
+}
+
+impl Row {
+    pub const fn all<const N: usize>(cdfs: [Cdf; N]) -> [Self; N] {
+        let (mut rows, mut index) = ([Self { cdf: cdfs[0], guesses: [0; PARTS] }; N], 0);
+        while index < N {
+            let (row, mut part, mut symbol) = (&mut rows[index], 0, 0);
+            row.cdf = cdfs[index];
+            while part != PARTS {
+                let middle = ((2 * part + 1) << PROBABILITY_BITS) / 512;
+                while row.cdf[symbol + 1] as usize <= middle {
+                    symbol += 1;
+                }
+                row.guesses[part] = symbol as u8;
+                part += 1;
+            }
+            index += 1;
+        }
+        rows
+    }
+}
+
 /// The whole bytes, in bits, by which `range` can be scaled up.
 #[inline(always)]
 fn slack(range: u32) -> u32 {
     range.leading_zeros() & 24
 }
 
+/// The encoder's interval. A wider one writes more bytes at a time, and so branches less often.
+#[cfg(target_pointer_width = "64")]
+type Low = u128;
+#[cfg(not(target_pointer_width = "64"))]
+type Low = u64;
+
+/// The bytes that are written at a time. Of the other six, four hold the interval, and two what a
+/// symbol may finish beyond a batch and the carry.
+const BATCH: usize = size_of::<Low>() - 6;
+
 /// The writing end. Bytes beyond the packet are counted and dropped.
 #[derive(Clone, Copy)]
 pub(super) struct RangeEncoder {
     /// The interval's lower end: 32 bits, `pending` finished bits above them, and a carry.
-    low: u64,
+    low: Low,
     range: u32,
     pending: u32,
     written: usize,
@@ -39,11 +83,11 @@ impl RangeEncoder {
         let (from, to) = (u32::from(cdf[symbol]), u32::from(cdf[symbol + 1]));
         let range = unit * (to - from);
         let shift = slack(range);
-        self.low = (self.low + u64::from(unit * from)) << shift;
+        self.low = (self.low + Low::from(unit * from)) << shift;
         self.range = range << shift;
         self.pending += shift;
-        if self.pending >= 16 {
-            self.write::<2>(packet);
+        if self.pending >= 8 * BATCH as u32 {
+            self.write::<BATCH>(packet);
         }
     }
 
@@ -61,23 +105,27 @@ impl RangeEncoder {
             if !overflowed {
                 break;
             }
+            rarely();
             carry = 1;
         }
         if let Some(bytes) = packet.get_mut(self.written..self.written + BYTES) {
-            bytes.copy_from_slice(&finished.to_be_bytes()[8 - BYTES..]);
+            bytes.copy_from_slice(&finished.to_be_bytes()[size_of::<Low>() - BYTES..]);
         }
         self.written += BYTES;
     }
 
     /// Writes the fewest bits that lie in the interval whatever follows, and counts all bits.
     pub fn finish(mut self, packet: &mut [u8]) -> usize {
+        while self.pending > 0 {
+            self.write::<1>(packet);
+        }
         let round_up = |free_bits: u32| self.low.next_multiple_of(1 << free_bits);
         let mut free_bits = self.range.ilog2();
-        if round_up(free_bits) + (1 << free_bits) > self.low + u64::from(self.range) {
+        if round_up(free_bits) + (1 << free_bits) > self.low + Low::from(self.range) {
             free_bits -= 1;
         }
         let needed = 32 - free_bits;
-        let bits = self.written * 8 + (self.pending + needed) as usize;
+        let bits = self.written * 8 + needed as usize;
         let shift = needed.next_multiple_of(8);
         self.low = round_up(free_bits) << shift;
         self.pending += shift;
@@ -94,96 +142,80 @@ pub(super) struct RangeDecoder {
     /// The coded value, less the interval's lower end.
     offset: u32,
     range: u32,
-    read: usize,
+    read: u32,
 }
 
+/// The four bytes from `at`, big-endian.
 #[inline(always)]
-fn two_bytes(packet: &[u8], at: usize) -> u32 {
-    match packet.get(at..at + 2) {
-        Some(&[high, low]) => u16::from_be_bytes([high, low]).into(),
-        _ => packet.get(at).map_or(0, |&high| u32::from(high) << 8),
+fn word(packet: &[u8], at: u32) -> u32 {
+    let at = at as usize;
+    match packet.get(at..at + 4) {
+        Some(&[a, b, c, d]) => u32::from_be_bytes([a, b, c, d]),
+        _ => {
+            rarely();
+            (at..at + 4).fold(0, |word, at| word << 8 | u32::from(*packet.get(at).unwrap_or(&0)))
+        }
     }
 }
 
 impl RangeDecoder {
     pub fn new(packet: &[u8]) -> Self {
-        let offset = two_bytes(packet, 0) << 16 | two_bytes(packet, 2);
-        Self { offset, range: u32::MAX, read: 4 }
+        Self { offset: word(packet, 0), range: u32::MAX, read: 4 }
     }
 
     /// What it `expects_zero` changes only the speed.
     #[inline(always)]
-    pub fn decode(&mut self, packet: &[u8], cdf: &Cdf, expects_zero: bool) -> usize {
+    pub fn decode(&mut self, packet: &[u8], row: &Row, expects_zero: bool) -> usize {
+        let cdf = &row.cdf;
+        // Each symbol waits for this division. Being rough, it need not wait for the next bytes.
+        let rough = *self;
+        let expects_zero = expects_zero || PARTS == 0;
+        if !expects_zero || self.range < 1 << 24 {
+            self.scale_up(packet);
+        }
         let unit = self.range >> PROBABILITY_BITS;
-        // Where symbol 0 is the likeliest by far, a branch lets the processor run on ahead without
-        // waiting for the division and the search. Elsewhere it would often be mispredicted.
-        if (expects_zero || cfg!(not(feature = "float")))
+        // Where symbol 0 is the likeliest by far, a branch lets the processor run on ahead.
+        // Elsewhere it would often be mispredicted.
+        if expects_zero
             && let first = unit * u32::from(cdf[1])
             && self.offset < first
         {
             self.range = first;
-            if first < 1 << 24 {
-                self.narrow(packet, 0, first);
-            }
             return 0;
         }
+        let part = |symbol: usize| {
+            let (from, to) = (u32::from(cdf[symbol]), u32::from(cdf[symbol + 1]));
+            (self.offset.wrapping_sub(unit * from), unit * (to - from))
+        };
+        if let Some(&guess) = row.guesses.get((rough.offset / (rough.range / 256 + 1)) as usize)
+            && let guess @ ..ALPHABET = usize::from(guess)
+            && let (offset, range) = part(guess)
+            && offset < range
+        {
+            (self.offset, self.range) = (offset, range);
+            return guess;
+        }
+        if PARTS > 0 {
+            rarely();
+        }
         // Only damage takes this past 2¹⁵, and then any symbol that starts below it will do.
-        let symbol = find_symbol(cdf, (self.offset / unit) as i16);
-        let (from, to) = (u32::from(cdf[symbol]), u32::from(cdf[symbol + 1]));
-        self.narrow(packet, unit * from, unit * (to - from));
+        let point = (self.offset / unit) as i16;
+        let symbol = cdf[1..ALPHABET].iter().take_while(|&&end| end as i16 <= point).count();
+        (self.offset, self.range) = part(symbol);
         symbol
     }
 
     #[inline(always)]
-    fn narrow(&mut self, packet: &[u8], start: u32, range: u32) {
-        let shift = slack(range);
-        let incoming = (two_bytes(packet, self.read) << shift) >> 16;
-        self.offset = (self.offset - start) << shift | incoming;
-        self.range = range << shift;
-        self.read += shift as usize / 8;
+    fn scale_up(&mut self, packet: &[u8]) {
+        let shift = slack(self.range);
+        let window = u64::from(self.offset) << 32 | u64::from(word(packet, self.read));
+        self.offset = (window << shift >> 32) as u32;
+        self.range <<= shift;
+        self.read += shift / 8;
     }
 
     /// The bits that the encoder took for the symbols so far, or one fewer.
     pub fn bits(&self) -> usize {
-        (self.read - 4) * 8 + self.range.leading_zeros() as usize + 1
-    }
-}
-
-/// The symbol that owns `point`, by one vector comparison and with no branch to mispredict.
-#[cfg(feature = "float")]
-#[inline(always)]
-fn find_symbol(cdf: &Cdf, point: i16) -> usize {
-    use fearless_simd::prelude::*;
-    use fearless_simd::{Level, dispatch, i16x8, u16x8};
-
-    let above = dispatch!(Level::baseline(), simd => {
-        let point = i16x8::splat(simd, point);
-        let above = |ends| u16x8::from_slice(simd, ends).bitcast::<i16x8<_>>().simd_gt(point).to_vector();
-        let both = above(&cdf[1..9]).saturating_narrow(above(&cdf[9..]));
-        fearless_simd::mask8x16::from_vector(both).to_bitmask()
-    });
-    (above | 1 << 15).trailing_zeros() as usize
-}
-
-#[cfg(not(feature = "float"))]
-use find_symbol_in_turn as find_symbol;
-
-#[cfg(any(test, not(feature = "float")))]
-#[inline(always)]
-fn find_symbol_in_turn(cdf: &Cdf, point: i16) -> usize {
-    cdf[1..ALPHABET].iter().take_while(|&&end| end as i16 <= point).count()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn both_forms_of_the_symbol_search_agree() {
-        let cdf = core::array::from_fn(|symbol| (128 * symbol * symbol) as u16);
-        assert!(
-            (i16::MIN..=i16::MAX)
-                .all(|point| find_symbol(&cdf, point) == find_symbol_in_turn(&cdf, point))
-        );
+        (self.read as usize - 4) * 8 + self.range.leading_zeros() as usize + 1
     }
 }

@@ -54,7 +54,7 @@ pub(crate) struct CodedBand {
 impl CodedBand {
     #[inline(always)]
     pub fn bins(&self) -> Range<usize> {
-        self.start.into()..self.end.into()
+        usize::from(self.start & !3)..usize::from(self.end & !3)
     }
 }
 

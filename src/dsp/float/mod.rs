@@ -4,6 +4,9 @@ mod dct;
 #[cfg(feature = "ogg")]
 pub(crate) mod stft;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x4};
+
 use super::arithmetic::{Arithmetic, Kernels, LOG2_ZERO_Q8, MAX_STEPS_Q8, Pcm};
 use super::math::{exp2_fraction_q30, log2_q8};
 
@@ -21,54 +24,34 @@ fn exp2(log2_q8: i32) -> f32 {
     exp2_fraction_q30(log2_q8 as u8) as f32 * f32::from_bits((exponent as u32) << MANTISSA_BITS)
 }
 
-/// Σab, kept as separate partial sums because the compiler may not reorder additions itself.
+/// Sums of `K` kinds of `product` of the values of `a` and `b`, in one pass. The compiler may not
+/// reorder additions, so they are kept apart in `WIDE` vectors, 2 or 4, and joined in a set order.
 #[inline(always)]
-fn dot(a: &[f32], b: &[f32]) -> f32 {
-    #[inline(always)]
-    fn in_chunks<const LANES: usize>(a: &mut &[f32], b: &mut &[f32]) -> [f32; LANES] {
-        let (a_chunks, b_chunks);
-        ((a_chunks, *a), (b_chunks, *b)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
-        let mut sums = [0.0; LANES];
-        for (a, b) in a_chunks.iter().zip(b_chunks) {
-            sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
-        }
-        sums
+fn sums<S: Simd, const K: usize, const WIDE: usize>(
+    simd: S,
+    (a, b): (&[f32], &[f32]),
+    product: impl Fn(f32x4<S>, f32x4<S>) -> [f32x4<S>; K],
+) -> [f32; K] {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b[..a.len()].as_chunks::<4>());
+    let ((a_wide, a_narrow), (b_wide, b_narrow)) = (a.as_chunks::<WIDE>(), b.as_chunks::<WIDE>());
+    let add = |sums: &mut [f32x4<S>; K], a: [f32; 4], b: [f32; 4]| {
+        let products = product(f32x4::load_array(simd, a), f32x4::load_array(simd, b));
+        (0..K).for_each(|kind| sums[kind] += products[kind]);
+    };
+    let zeros = [f32x4::splat(simd, 0.0); K];
+    let (mut wide, mut narrow, mut rest) = ([zeros; 4], zeros, zeros);
+    for (a, b) in a_wide.iter().zip(b_wide) {
+        (0..WIDE).for_each(|vector| add(&mut wide[vector], a[vector], b[vector]));
     }
-    let (mut a, mut b) = (a, b);
-    let wide = in_chunks::<16>(&mut a, &mut b);
-    let narrow = in_chunks::<4>(&mut a, &mut b);
-    let [rest] = in_chunks::<1>(&mut a, &mut b);
-    let sums: [f32; 4] = std::array::from_fn(|lane| {
-        (wide[lane] + wide[lane + 8]) + (wide[lane + 4] + wide[lane + 12]) + narrow[lane]
-    });
-    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
-}
-
-/// Σa², Σb² and Σab, in one pass.
-#[inline(always)]
-fn moments(a: &[f32], b: &[f32]) -> [f32; 3] {
-    #[inline(always)]
-    fn in_chunks<const LANES: usize>(a: &mut &[f32], b: &mut &[f32]) -> [[f32; LANES]; 3] {
-        let (a_chunks, b_chunks);
-        ((a_chunks, *a), (b_chunks, *b)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
-        let [mut aa, mut bb, mut ab] = [[0.0; LANES]; 3];
-        for (a, b) in a_chunks.iter().zip(b_chunks) {
-            aa = std::array::from_fn(|lane| aa[lane] + a[lane] * a[lane]);
-            bb = std::array::from_fn(|lane| bb[lane] + b[lane] * b[lane]);
-            ab = std::array::from_fn(|lane| ab[lane] + a[lane] * b[lane]);
-        }
-        [aa, bb, ab]
+    a_narrow.iter().zip(b_narrow).for_each(|(&a, &b)| add(&mut narrow, a, b));
+    a_rest.iter().zip(b_rest).for_each(|(&a, &b)| add(&mut rest, [a; 4], [b; 4]));
+    let mut totals = [0.0; K];
+    for (kind, total) in totals.iter_mut().enumerate() {
+        let [even, odd] = [wide[0][kind] + wide[2][kind], wide[1][kind] + wide[3][kind]];
+        let lanes = (even + odd + narrow[kind]).to_array();
+        *total = (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]) + rest[kind][0];
     }
-    let (mut a, mut b) = (a, b);
-    let wide = in_chunks::<8>(&mut a, &mut b);
-    let narrow = in_chunks::<4>(&mut a, &mut b);
-    let rest = in_chunks::<1>(&mut a, &mut b);
-    std::array::from_fn(|kind| {
-        let sums: [f32; 4] = std::array::from_fn(|lane| {
-            wide[kind][lane] + wide[kind][lane + 4] + narrow[kind][lane]
-        });
-        (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest[kind][0]
-    })
+    totals
 }
 
 impl Arithmetic for Float {}
@@ -123,7 +106,8 @@ impl Kernels for Float {
 
     #[inline(always)]
     fn log2_energy_q8(band: &[f32]) -> i32 {
-        let bits = dot(band, band).to_bits();
+        let [energy] = dispatch!(Level::baseline(), simd => sums::<_, 1, 4>(simd, (band, band), |a, _| [a * a]));
+        let bits = energy.to_bits();
         let exponent = (bits >> MANTISSA_BITS & 0xff) as i32 - EXPONENT_BIAS - MANTISSA_BITS as i32;
         let mantissa = bits & ((1 << MANTISSA_BITS) - 1) | 1 << MANTISSA_BITS;
         (log2_q8(mantissa.into()) + (exponent << 8)).max(LOG2_ZERO_Q8)
@@ -131,7 +115,9 @@ impl Kernels for Float {
 
     #[inline(always)]
     fn covariance(a: &[f32], b: &[f32]) -> [i32; 3] {
-        let sums = moments(a, b);
+        let sums = dispatch!(Level::baseline(), simd => {
+            sums::<_, 3, 2>(simd, (a, b), |a, b| [a * a, b * b, a * b])
+        });
         let scale = (1 << 29) as f32 / sums[0].max(sums[1]).max(1e-28);
         sums.map(|sum| (sum * scale) as i32)
     }

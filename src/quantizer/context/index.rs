@@ -1,6 +1,6 @@
 //! How a quantizer's indices and their signs are coded, given each one's class.
 
-use crate::entropy::model::SymbolTable;
+use crate::entropy::model::{SymbolTable, trained};
 use crate::entropy::packet::{Coder, PacketReader, PacketWriter};
 
 /// The largest index that is coded.
@@ -11,6 +11,9 @@ pub(in super::super) const PLAIN_CLASSES: usize = 32;
 
 /// The rows of one quantizer's table.
 pub(in super::super) const ROWS: usize = PLAIN_CLASSES + 4;
+
+/// The size of one of the scalar quantizer's indices. Rows: classes of expected magnitude.
+pub(super) static SCALAR_INDEX: SymbolTable = trained!(SymbolTable, "scalar-index");
 
 /// The symbol after which the rest of an index follows in an Exp-Golomb code.
 const ESCAPE: u32 = 15;
@@ -33,6 +36,12 @@ pub(in super::super) fn code_index(
     (high << raw_bits | coder.bits(index & ((1 << raw_bits) - 1), raw_bits)).min(MAX_INDEX)
 }
 
+/// Reads one of the scalar quantizer's magnitudes, in half steps.
+#[inline(always)]
+pub(in super::super) fn read_scalar(reader: &mut PacketReader, class: usize) -> u32 {
+    2 * code_index(reader, &SCALAR_INDEX, 0, class, 0)
+}
+
 /// Writes or reads a number as one symbol, and what that cannot hold in raw bits.
 #[inline(always)]
 pub(super) fn code_high_bits(
@@ -47,18 +56,13 @@ pub(super) fn code_high_bits(
     }
 }
 
-/// Writes the sign of each of `values` whose magnitude in half steps is not zero, and makes it
-/// that magnitude in Q8 steps.
+/// Writes the sign of each of `values` that is not zero.
 #[inline(always)]
-pub(in super::super) fn write_signs(
-    writer: &mut PacketWriter,
-    half_steps: &[i32],
-    values: &mut [i32],
-) {
-    for (sizes, values) in half_steps.chunks(32).zip(values.chunks_mut(32)) {
+pub(in super::super) fn write_signs(writer: &mut PacketWriter, values: &[i32]) {
+    for values in values.chunks(32) {
         let (mut signs, mut count) = (0, 0);
-        for (sizes, values) in sizes.as_chunks().0.iter().zip(values.as_chunks_mut().0) {
-            let (packed, added) = take_signs(sizes, values);
+        for values in values.as_chunks().0 {
+            let (packed, added) = take_signs(values);
             signs |= packed << count;
             count += added;
         }
@@ -66,10 +70,10 @@ pub(in super::super) fn write_signs(
     }
 }
 
-/// Does four values for [`write_signs`]. Gives their signs, and how many those are.
+/// The signs of four values for [`write_signs`], and how many those are.
 #[cfg(feature = "float")]
 #[inline(always)]
-fn take_signs(sizes: &[i32; 4], values: &mut [i32; 4]) -> (u32, u32) {
+fn take_signs(values: &[i32; 4]) -> (u32, u32) {
     use fearless_simd::prelude::*;
     use fearless_simd::{Level, dispatch, i32x4};
 
@@ -86,10 +90,8 @@ fn take_signs(sizes: &[i32; 4], values: &mut [i32; 4]) -> (u32, u32) {
         table
     };
     dispatch!(Level::baseline(), simd => {
-        let (sizes, zero) = (i32x4::from_slice(simd, sizes) << 7, i32x4::splat(simd, 0));
-        let negative = i32x4::from_slice(simd, values).simd_lt(zero);
-        negative.select(-sizes, sizes).store_slice(values);
-        let has_sign = sizes.simd_gt(zero).to_bitmask();
+        let values = i32x4::from_slice(simd, values);
+        let (has_sign, negative) = (values.simd_ne(0).to_bitmask(), values.simd_lt(0));
         (KEPT_BITS[(has_sign << 4 | negative.to_bitmask()) as usize % 256].into(), has_sign.count_ones())
     })
 }
@@ -99,12 +101,11 @@ use take_signs_in_turn as take_signs;
 
 #[cfg(any(test, not(feature = "float")))]
 #[inline(always)]
-fn take_signs_in_turn(sizes: &[i32; 4], values: &mut [i32; 4]) -> (u32, u32) {
+fn take_signs_in_turn(values: &[i32; 4]) -> (u32, u32) {
     let (mut signs, mut count) = (0, 0);
-    for (&size, value) in sizes.iter().zip(values) {
-        *value = if *value < 0 { -size << 7 } else { size << 7 };
-        signs |= u32::from(*value < 0) << count;
-        count += u32::from(size != 0);
+    for &value in values {
+        signs |= u32::from(value < 0) << count;
+        count += u32::from(value != 0);
     }
     (signs, count)
 }
@@ -130,13 +131,9 @@ mod tests {
     #[test]
     fn both_forms_of_taking_signs_agree() {
         for pattern in 0..256 {
-            let sizes = [0, 1, 2, 3].map(|lane| (pattern >> lane & 1) * (lane + 1));
-            let mut values = [[4, 5, 6, 7].map(|lane| 9 - 20 * (pattern >> lane & 1)); 2];
-            assert_eq!(
-                take_signs(&sizes, &mut values[0]),
-                take_signs_in_turn(&sizes, &mut values[1])
-            );
-            assert_eq!(values[0], values[1]);
+            let value = |lane: i32| (pattern >> lane & 1) * (9 - 20 * (pattern >> (4 + lane) & 1));
+            let values = [0, 1, 2, 3].map(value);
+            assert_eq!(take_signs(&values), take_signs_in_turn(&values));
         }
     }
 }

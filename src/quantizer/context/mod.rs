@@ -14,11 +14,11 @@ use alloc::vec::Vec;
 use super::shape::{CodedBand, Setup, Shapes};
 use crate::bands::Tools;
 use crate::dsp::math::exp2_q8;
-use crate::dsp::vectorized;
+use crate::dsp::{in_lanes, lanes, vectorized};
 use crate::entropy::model::WeightTable;
-use crate::entropy::packet::PacketReader;
-use index::read_signs;
-pub(super) use index::{MAX_INDEX, PLAIN_CLASSES, ROWS, code_index, write_signs};
+use crate::entropy::packet::{PacketReader, PacketWriter};
+pub(super) use index::{MAX_INDEX, PLAIN_CLASSES, ROWS, code_index, read_scalar, write_signs};
+use index::{SCALAR_INDEX, read_signs};
 use pairs::{PAIRED_BELOW_Q8, PairedBand};
 use structure::{FLAT, History};
 
@@ -27,6 +27,8 @@ use structure::{FLAT, History};
 /// below, two below, and three to six below.
 pub(super) type Weights = WeightTable<10>;
 
+/// A band's level over its step picks one of this many neighbouring rows of the weights.
+const LOUDNESSES: usize = 4;
 /// How many lower bins a context reaches.
 const REACH: usize = 6;
 /// Larger magnitudes count as this in contexts.
@@ -39,6 +41,8 @@ const MOSTLY_ZEROS_Q8: [i32; 2] = [-100, -330];
 pub(super) struct Contexts {
     /// Below [`Shapes::trellis_end`], and from there up.
     weights: [&'static Weights; 2],
+    /// This block's rows of each, by loudness.
+    rows: [&'static [[i16; 10]; LOUDNESSES]; 2],
     has_pairs: bool,
     lengths: Vec<usize>,
     /// One for each channel, or none in a low-delay stream.
@@ -53,9 +57,21 @@ pub(super) struct Contexts {
 /// The *class* of an expected magnitude: its size in quarter octaves.
 #[inline(always)]
 fn class(expected_q8: u32) -> usize {
-    let expected = expected_q8 + 8;
-    let octave = expected.ilog2();
-    (4 * octave + (expected >> (octave - 2)) - 16) as usize
+    const fn work_out(expected_q8: u32) -> usize {
+        let expected = expected_q8 + 8;
+        let octave = expected.ilog2();
+        (4 * octave + (expected >> (octave - 2)) - 16) as usize
+    }
+    /// Those below [`PLAIN_CLASSES`], which are quicker looked up.
+    static PLAIN: [u8; 2040] = {
+        let (mut table, mut expected_q8) = ([0; 2040], 0);
+        while expected_q8 < table.len() {
+            table[expected_q8] = work_out(expected_q8 as u32) as u8;
+            expected_q8 += 1;
+        }
+        table
+    };
+    PLAIN.get(expected_q8 as usize).map_or_else(|| work_out(expected_q8), |&class| class.into())
 }
 
 /// The same through a float's exponent, for which there is a vector instruction.
@@ -73,11 +89,32 @@ fn half_steps_q8(band: &CodedBand) -> u32 {
     exp2_q8(band.level_q8.min(10 << 8) + (9 << 8))
 }
 
+/// Which of its [parts](Shapes::parts) a block has a band in.
+#[inline(always)]
+fn part(shapes: &Shapes, band: &CodedBand) -> usize {
+    usize::from(band.bins().start >= shapes.trellis_end)
+}
+
+#[inline(always)]
+fn loudness(band: &CodedBand) -> usize {
+    ((band.level_q8 + 640) >> 8).clamp(0, LOUDNESSES as i32 - 1) as usize
+}
+
 /// The whole expectation. It stays below 2²⁴, up to which floats are exact, because the level and
 /// the magnitudes are limited and no weight reaches one.
 #[inline(always)]
 fn expectation_q8(prior_q8: u32, weights: &[u32; 3], below: [u32; 3]) -> u32 {
     prior_q8 + weights[2] * below[2] + weights[1] * below[1] + weights[0] * below[0]
+}
+
+/// Sets the `magnitudes` of a band's quantized `values`, which are in Q8 steps.
+#[inline(always)]
+fn set_magnitudes(magnitudes: &mut [u16], values: &[i32]) {
+    let magnitudes = &mut magnitudes[..values.len()];
+    in_lanes!(values.len(), |at, N| {
+        let magnitude = |value: i32| (value.unsigned_abs() >> 7).min(MAX_MAGNITUDE) as u16;
+        magnitudes[at..at + N].copy_from_slice(&lanes::<_, N>(values, at).map(magnitude));
+    });
 }
 
 impl Contexts {
@@ -87,6 +124,7 @@ impl Contexts {
         let longest = setup.lengths[0];
         Self {
             weights,
+            rows: weights.map(|table| &table.rows.as_chunks().0[0]),
             has_pairs: setup.tools.has(Tools::MATCHING),
             lengths: setup.lengths.into(),
             histories: (0..remembered).map(|_| History::new(setup.lengths)).collect(),
@@ -100,69 +138,63 @@ impl Contexts {
         self.histories.iter_mut().for_each(History::reset);
     }
 
+    /// Which [`LOUDNESSES`] rows of the weights serve a block.
     #[inline(always)]
-    fn table(&self, shapes: &Shapes, band: &CodedBand) -> &'static Weights {
-        self.weights[usize::from(band.bins().start >= shapes.trellis_end)]
-    }
-
-    #[inline(always)]
-    fn row(&self, shapes: &Shapes, band: &CodedBand) -> usize {
-        let loudness = ((band.level_q8 + 640) >> 8).clamp(0, 3) as usize;
+    fn kind(&self, shapes: &Shapes) -> usize {
         let past = self.histories.get(shapes.channel).map_or(2, |history| history.known.into());
-        ((past * 3 + shapes.duration_class) * 2 + shapes.channel) * 4 + loudness
+        (past * 3 + shapes.duration_class) * 2 + shapes.channel
     }
 
     #[inline(always)]
     fn weights(&self, shapes: &Shapes, band: &CodedBand) -> ([u32; 7], [u32; 3]) {
-        let row = &self.table(shapes, band).rows[self.row(shapes, band)];
+        let row = &self.rows[part(shapes, band)][loudness(band)];
         let weight = |index: usize| u32::from(row[index] as u8);
         (core::array::from_fn(weight), core::array::from_fn(|index| weight(7 + index)))
     }
 
-    /// The last block's, the usual and the other channel's structure under a band, with padding.
+    /// The last block's, the usual and the other channel's structure, with their padding.
     #[inline(always)]
-    fn structures(&self, shapes: &Shapes, band: &CodedBand) -> [&[u16]; 3] {
-        let (own, first) = (&self.histories[shapes.channel], &self.histories[0]);
-        let padded = band.bins().start..band.bins().end + 2;
-        [
-            &own.last[padded.clone()],
-            &own.usual[shapes.halvings][padded.clone()],
-            &first.last[padded],
-        ]
+    fn structures(&self, shapes: &Shapes) -> Option<[&[u16]; 3]> {
+        let (own, len) = (self.histories.get(shapes.channel)?, self.lengths[shapes.halvings] + 2);
+        Some([&own.last[..len], &own.usual[shapes.halvings][..len], &self.histories[0].last[..len]])
     }
 
     /// Starts a block.
     #[inline(always)]
     pub fn prepare(&mut self, shapes: &Shapes) {
-        let len = self.lengths[shapes.halvings];
+        let (len, kind) = (self.lengths[shapes.halvings], self.kind(shapes));
+        self.rows = self.weights.map(|table| &table.rows.as_chunks().0[kind]);
         if let Some(history) = self.histories.get_mut(shapes.channel) {
             history.resize(len, &mut self.spare);
         }
         self.magnitudes[REACH..REACH + len].fill(0);
         let mut priors = core::mem::take(&mut self.prior_q8);
+        let structures = self.structures(shapes);
         for band in shapes.bands {
             let (weights, _) = self.weights(shapes, band);
             let level_q8 = half_steps_q8(band);
             let priors = &mut priors[band.bins()];
-            if self.histories.is_empty() {
+            let Some([last, usual, other]) = structures else {
                 priors.fill((weights[0] * level_q8) >> 8);
                 continue;
-            }
-            let count = priors.len();
-            let [last, usual, other] = self.structures(shapes, band);
+            };
+            let (count, padded) = (priors.len(), band.bins().start..band.bins().end + 2);
             let (last, usual, other) =
-                (&last[..count + 2], &usual[..count + 2], &other[..count + 2]);
-            for bin in 0..count {
-                let term = |structure: &[u16], here: u32, beside: u32| {
-                    here * u32::from(structure[bin + 1])
-                        + beside * u32::from(structure[bin] + structure[bin + 2])
-                };
-                let gain_q14 = weights[0] * u32::from(FLAT)
-                    + term(last, weights[1], weights[2])
-                    + term(usual, weights[3], weights[4])
-                    + term(other, weights[5], weights[6]);
-                priors[bin] = ((gain_q14 >> 6).min(4095) * level_q8) >> 8;
-            }
+                (&last[padded.clone()], &usual[padded.clone()], &other[padded]);
+            in_lanes!(count, |at, N| {
+                let mut gains_q14 = [weights[0] * u32::from(FLAT); N];
+                for (structure, here, beside) in [(last, 1, 2), (usual, 3, 4), (other, 5, 6)] {
+                    let around = |shift| lanes::<_, N>(&structure[shift..][..count], at);
+                    let (below, own, above) = (around(0), around(1), around(2));
+                    for lane in 0..N {
+                        gains_q14[lane] += weights[here] * u32::from(own[lane])
+                            + weights[beside] * u32::from(below[lane] + above[lane]);
+                    }
+                }
+                for (prior, gain_q14) in priors[at..at + N].iter_mut().zip(gains_q14) {
+                    *prior = ((gain_q14 >> 6).min(4095) * level_q8) >> 8;
+                }
+            });
         }
         self.prior_q8 = priors;
     }
@@ -173,6 +205,29 @@ impl Contexts {
         for (magnitude, size) in self.magnitudes[REACH..][band.bins()].iter_mut().zip(half_steps) {
             *magnitude = size.min(MAX_MAGNITUDE) as u16;
         }
+    }
+
+    /// Writes a band's `values`, which are whole steps in Q8, as the scalar quantizer's.
+    #[inline(always)]
+    pub fn write_scalar(
+        &mut self,
+        (shapes, band): (&Shapes, &CodedBand),
+        values: &[i32],
+        scratch: &mut [u8],
+        writer: &mut PacketWriter,
+    ) {
+        set_magnitudes(&mut self.magnitudes[REACH..][band.bins()], values);
+        if let Some(pairs) = self.paired(shapes, band) {
+            return match band.level_q8 < MOSTLY_ZEROS_Q8[1] {
+                true => pairs.write(writer, values, true),
+                false => pairs.write(writer, values, false),
+            };
+        }
+        self.classes(shapes, band, scratch);
+        for (value, &class) in values.iter().zip(&*scratch) {
+            code_index(writer, &SCALAR_INDEX, 0, class.into(), value.unsigned_abs() >> 8);
+        }
+        write_signs(writer, values);
     }
 
     /// The classes of a band's bins, from the magnitudes that were set.
@@ -191,7 +246,7 @@ impl Contexts {
 
     /// A band's contexts, if it is coded in pairs.
     #[inline(always)]
-    pub fn paired(&mut self, shapes: &Shapes, band: &CodedBand) -> Option<PairedBand<'_>> {
+    fn paired(&mut self, shapes: &Shapes, band: &CodedBand) -> Option<PairedBand<'_>> {
         let (bins, (_, weights)) = (band.bins(), self.weights(shapes, band));
         let is_sparse = band.level_q8 < PAIRED_BELOW_Q8 && bins.start >= shapes.trellis_end;
         (self.has_pairs && is_sparse).then(|| PairedBand {
@@ -230,8 +285,13 @@ impl Contexts {
             for band in upper {
                 let values = &mut values[band.bins()];
                 match self.paired(shapes, band) {
+                    // Each of these two loops is compiled for its own case.
+                    Some(mut pairs) if band.level_q8 < MOSTLY_ZEROS_Q8[1] => {
+                        local.expects_zeros = true;
+                        pairs.read(&mut local, values);
+                    }
                     Some(mut pairs) => {
-                        local.expects_zeros = band.level_q8 < MOSTLY_ZEROS_Q8[1];
+                        local.expects_zeros = false;
                         pairs.read(&mut local, values);
                     }
                     None => self.read_band(
@@ -240,7 +300,7 @@ impl Contexts {
                         values,
                         &mut local,
                         #[inline(always)]
-                        |reader, class| super::scalar::read_magnitude(reader, class),
+                        |reader, class| read_scalar(reader, class),
                     ),
                 }
             }
@@ -265,14 +325,13 @@ impl Contexts {
         let (magnitudes, half_steps) =
             (&mut self.magnitudes[band.bins().start..][..count + REACH], &mut half_steps[..count]);
         reader.expects_zeros = band.level_q8 < MOSTLY_ZEROS_Q8[0];
-        let mut nearest = magnitudes[REACH - 1].into();
+        // The magnitudes that hold up the next symbol stay in registers.
+        let mut near = below(&magnitudes[..REACH]);
         for bin in 0..count {
-            // Only the nearest magnitude holds up the next symbol, so it stays in a register.
-            let [_, second, rest] = below(&magnitudes[bin..bin + REACH]);
-            let size =
-                read(reader, class(expectation_q8(priors[bin], &weights, [nearest, second, rest])));
+            let size = read(reader, class(expectation_q8(priors[bin], &weights, near)));
             half_steps[bin] = size as i32;
-            nearest = size.min(MAX_MAGNITUDE);
+            let (nearest, leaving) = (size.min(MAX_MAGNITUDE), u32::from(magnitudes[bin]));
+            near = [nearest, near[0], near[2] + near[1] - leaving];
             magnitudes[bin + REACH] = nearest as u16;
         }
         read_signs(reader, half_steps);
@@ -301,21 +360,22 @@ impl Contexts {
     fn observe(&self, shapes: &Shapes) {
         for band in shapes.bands {
             let level_q8 = half_steps_q8(band) as i32;
-            let structures = (!self.histories.is_empty()).then(|| self.structures(shapes, band));
-            for (offset, bin) in band.bins().enumerate().step_by(3) {
+            let structures = self.structures(shapes);
+            for bin in band.bins().step_by(3) {
                 let mut features = [0; 10];
                 features[0] = level_q8;
                 for (index, structure) in
                     structures.iter().flatten().enumerate().take(2 + shapes.channel)
                 {
                     let scaled = |structure: u16| (i32::from(structure) * level_q8) >> 6;
-                    features[1 + 2 * index] = scaled(structure[offset + 1]);
-                    features[2 + 2 * index] = scaled(structure[offset] + structure[offset + 2]);
+                    features[1 + 2 * index] = scaled(structure[bin + 1]);
+                    features[2 + 2 * index] = scaled(structure[bin] + structure[bin + 2]);
                 }
                 let below = below(&self.magnitudes[bin..bin + REACH]);
                 features[7..].copy_from_slice(&below.map(|sum| (sum << 8) as i32));
                 let target = i32::from(self.magnitudes[bin + REACH]) << 8;
-                self.table(shapes, band).observe(self.row(shapes, band), || (features, target));
+                let row = self.kind(shapes) * LOUDNESSES + loudness(band);
+                self.weights[part(shapes, band)].observe(row, || (features, target));
             }
         }
     }

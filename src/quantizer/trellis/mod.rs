@@ -18,6 +18,7 @@ use alloc::vec::Vec;
 
 use super::context::{Contexts, ROWS, Weights, code_index, write_signs};
 use super::shape::{Setup, ShapeCoder, Shapes};
+use super::steps::with_sign_of;
 use super::{scalar, tuning};
 use crate::dsp::vectorized;
 use crate::entropy::model::{SymbolTable, WeightTable, trained};
@@ -56,7 +57,7 @@ pub(super) fn build(setup: &Setup) -> Box<dyn ShapeCoder> {
     let len = if setup.effort.is_some() { setup.lengths[0] } else { 0 };
     Box::new(Trellis {
         contexts: Contexts::new(setup, [&WEIGHTS, &scalar::WEIGHTS]),
-        classes: vec![0; len + 3],
+        classes: vec![0; len],
         targets: vec![Target::default(); len],
         lowest: vec![0; len],
         path: vec![0; len],
@@ -113,10 +114,14 @@ impl Trellis {
                     (size as u32 + 1) >> 1,
                 );
             }
-            write_signs(writer, sizes, &mut values[band.bins()]);
+            let values = &mut values[band.bins()];
+            for (value, &size) in values.iter_mut().zip(sizes) {
+                *value = with_sign_of(*value, size << 7);
+            }
+            write_signs(writer, values);
         }
         for band in shapes.parts().1 {
-            let scratch = (&mut self.classes[..], &mut self.lowest[..]);
+            let scratch = &mut self.classes;
             scalar::write_band(&mut self.contexts, (shapes, band), values, scratch, writer);
         }
     }
