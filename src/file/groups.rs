@@ -27,9 +27,15 @@ fn overhead_q8(info: &StreamInfo, len: u64) -> u64 {
     (lacing << 11) + ((27 * pages) << 11) / frames
 }
 
+struct Waiting<A: Arithmetic> {
+    workers: Arc<Workers<A>>,
+    rate: RateControl,
+    survey: Option<Survey>,
+}
+
 enum Mode<A: Arithmetic> {
     /// No audio has been pushed yet, and some may have been previewed.
-    Waiting(Box<(Arc<Workers<A>>, RateControl, Option<Survey>)>),
+    Waiting(Box<Waiting<A>>),
     Surveyed(Box<Pipeline<A>>),
     Batches(Box<Batches<A>>),
     /// Looking ahead would break the bound on the delay, so packets are made one by one.
@@ -60,7 +66,10 @@ impl<A: Arithmetic> GroupEncoder<A> {
             (Mode::LowDelay(Box::new(encoder)), Vec::new())
         } else {
             let workers = Arc::new(Workers::new(info, settings.effort));
-            (Mode::Waiting(Box::new((workers, rate, None))), vec![0.0; edges::len_before(&info)])
+            (
+                Mode::Waiting(Box::new(Waiting { workers, rate, survey: None })),
+                vec![0.0; edges::len_before(&info)],
+            )
         };
         Ok(Self {
             info,
@@ -78,8 +87,8 @@ impl<A: Arithmetic> GroupEncoder<A> {
     /// Takes samples of a first pass, which comes before any [`Self::push`].
     pub fn preview(&mut self, interleaved: &[f32]) {
         if let (Mode::Waiting(waiting), false) = (&mut self.mode, self.info.is_cbr()) {
-            let (workers, rate, survey) = &mut **waiting;
-            survey.get_or_insert_with(|| Survey::new(self.info, rate)).push(workers, interleaved);
+            let Waiting { workers, rate, survey } = &mut **waiting;
+            survey.get_or_insert_with(|| Survey::new(workers, rate)).push(workers, interleaved);
         }
     }
 
@@ -88,7 +97,8 @@ impl<A: Arithmetic> GroupEncoder<A> {
         let Mode::Waiting(waiting) = &mut self.mode else {
             return;
         };
-        let (workers, rate, survey) = (Arc::clone(&waiting.0), &waiting.1, waiting.2.take());
+        let (workers, rate, survey) =
+            (Arc::clone(&waiting.workers), &waiting.rate, waiting.survey.take());
         let batch_frames = (group::groups_in_batch(&self.info) * self.info.group_frames()) as u64;
         self.mode = match survey {
             Some(survey) if self.info.packets_for(survey.length()) > batch_frames => {
