@@ -149,18 +149,29 @@ impl<'a> OrdinaryWav<'a> {
     fn put(&mut self, samples: &[f32]) -> hound::Result<()> {
         self.samples.pack(samples, &mut self.bytes);
         match self.samples {
-            SampleFormat::S16 => {
-                let values = self.bytes.as_chunks().0;
-                let mut block = self.writer.get_i16_writer(values.len() as u32);
-                values.iter().for_each(|&value| block.write_sample(i16::from_le_bytes(value)));
-                block.flush()
-            }
+            // With a length that is known, the compiler drops hound's check of every sample.
+            SampleFormat::S16 => match self.bytes.as_chunks().0 {
+                values if values.len() == CACHED_SAMPLES => {
+                    put_16_bits(&mut self.writer, &values[..CACHED_SAMPLES])
+                }
+                values => put_16_bits(&mut self.writer, values),
+            },
             SampleFormat::S24 => {
                 integers::<3>(&self.bytes).try_for_each(|sample| self.writer.write_sample(sample))
             }
             _ => samples.iter().try_for_each(|&sample| self.writer.write_sample(sample)),
         }
     }
+}
+
+#[inline(always)]
+fn put_16_bits(
+    writer: &mut hound::WavWriter<&mut Output>,
+    values: &[[u8; 2]],
+) -> hound::Result<()> {
+    let mut block = writer.get_i16_writer(values.len() as u32);
+    values.iter().for_each(|&value| block.write_sample(i16::from_le_bytes(value)));
+    block.flush()
 }
 
 impl Writer for OrdinaryWav<'_> {
