@@ -19,14 +19,19 @@ use lapwing::file::Audio;
 use lapwing::{BackEnd, Effort, Fixed, Format, PacketDecoder, Rate, Settings, StreamInfo};
 use ogg::PacketWriteEndInfo::{EndPage, EndStream, NormalPacket};
 
+/// The next state of a random generator, whose high bits are the best.
+fn advance(seed: &mut u32) -> u32 {
+    *seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+    *seed
+}
+
 /// Two tones that wander between the channels, a hiss, and drum hits that die away ever more slowly,
 /// with digital silence from 0.75 to 1.1 s.
 fn signal(format: Format, milliseconds: usize, gain: f32) -> Audio {
     let (rate, channels) = (format.sample_rate() as usize, format.channels());
     let mut seed = 1u32;
     let sample = |index: usize| {
-        seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        let noise = (seed >> 8) as f32 / (1 << 23) as f32 - 1.0;
+        let noise = (advance(&mut seed) >> 8) as f32 / (1 << 23) as f32 - 1.0;
         let (time, channel) = ((index / channels) as f32 / rate as f32, (index % channels) as f32);
         let low = (TAU * 110.0 * time).sin() * (2.0 * time + channel).cos();
         let high = (TAU * 1870.0 * time).sin() * (9.0 * time + 2.0 * channel).cos();
@@ -45,12 +50,41 @@ fn peak(format: Format) -> Audio {
     Audio::new(format, (0..6283).map(sample).collect())
 }
 
+/// Swelling tones that each stand alone in a sparse band, and so need the escape of the bin pairs.
+fn high_tones(format: Format) -> Audio {
+    let mut seed = 1;
+    let sample = |n: usize| {
+        let (time, noise) = (n as f32 / 48_000.0, advance(&mut seed) as i32 as f32 / 2e11);
+        let tone = |khz: usize| 0.05 * time * (TAU * (n * khz % 48) as f32 / 48.0).sin();
+        [11, 13, 15, 17, 19].map(tone).iter().sum::<f32>() + noise * time.powi(3)
+    };
+    Audio::new(format, (0..48_000).map(sample).collect())
+}
+
+/// Pulses with nothing above 12 kHz, so that their contours reach beyond the bands.
+fn narrow_pulses(format: Format) -> Audio {
+    let mut seed = 1;
+    let phases = [0; 2].map(|_| [0; 480].map(|_| advance(&mut seed) as f32 / 4.3e9));
+    let sample = |index: usize| {
+        let time = (index / 2) as f32 / 48_000.0;
+        let partial = |(number, phase): (usize, &f32)| {
+            (TAU * ((1000.0 + 23.3 * number as f32) * time + phase).fract()).sin()
+        };
+        let noise: f32 = phases[index % 2].iter().enumerate().map(partial).sum();
+        0.01 * noise * (TAU * 45.0 * time).sin().powi(16)
+    };
+    Audio::new(format, (0..2 * 19_200).map(sample).collect())
+}
+
 /// [`signal`], in pulses at 90 Hz.
-fn pulses(format: Format) -> Audio {
+fn pulses(format: Format, milliseconds: usize) -> Audio {
     let period = format.sample_rate() as usize / 90 * format.channels();
     let pulse =
         |(n, sample): (usize, &f32)| sample * (-12.0 * (n % period) as f32 / period as f32).exp();
-    Audio::new(format, signal(format, 300, 1.0).samples().iter().enumerate().map(pulse).collect())
+    Audio::new(
+        format,
+        signal(format, milliseconds, 1.0).samples().iter().enumerate().map(pulse).collect(),
+    )
 }
 
 /// Each vector's name, input and settings.
@@ -125,10 +159,26 @@ fn vectors() -> Result<Vec<(String, Audio, Settings)>, lapwing::Error> {
         ("matching-scalar", signal(stereo, 300, 1.0), BackEnd::SCALAR, 48, Effort::Default),
         ("matching-peak", peak(mono), BackEnd::TRELLIS, 12, Effort::Default),
         ("matching-vsvec", signal(mono, 300, 1.0), BackEnd::SCALAR_VSVEC, 32, Effort::Default),
-        ("matching-contours", pulses(stereo), BackEnd::TRELLIS, 48, Effort::Default),
-        ("contours-8000-hz", pulses(rate(8000, 1)?), BackEnd::CWRS, 16, Effort::Default),
-        ("contours-32000-hz", pulses(rate(32_000, 2)?), BackEnd::TRELLIS, 48, Effort::Best),
-        ("contours-384000-hz", pulses(rate(384_000, 1)?), BackEnd::TRELLIS, 64, Effort::Default),
+        ("matching-contours", pulses(stereo, 300), BackEnd::TRELLIS, 48, Effort::Default),
+        ("contours-8000-hz", pulses(rate(8000, 1)?, 300), BackEnd::CWRS, 16, Effort::Default),
+        ("contours-32000-hz", pulses(rate(32_000, 2)?, 300), BackEnd::TRELLIS, 48, Effort::Best),
+        (
+            "contours-384000-hz",
+            pulses(rate(384_000, 1)?, 300),
+            BackEnd::TRELLIS,
+            64,
+            Effort::Default,
+        ),
+        (
+            "contours-16000-hz",
+            pulses(rate(16_000, 2)?, 2500),
+            BackEnd::TRELLIS,
+            32,
+            Effort::Default,
+        ),
+        ("contours-96000-hz", pulses(rate(96_000, 1)?, 300), BackEnd::TRELLIS, 48, Effort::Default),
+        ("contours-constant-rate", pulses(stereo, 400), BackEnd::TRELLIS, 48, Effort::Default),
+        ("contours-above-the-bands", narrow_pulses(stereo), BackEnd::TRELLIS, 16, Effort::Default),
         (
             "nineteen-channels",
             signal(rate(8000, 19)?, 130, 1.0),
@@ -137,32 +187,36 @@ fn vectors() -> Result<Vec<(String, Audio, Settings)>, lapwing::Error> {
             Effort::Default,
         ),
     ] {
-        let mut settings = settings(back_end, kbps, None, false);
+        let mut settings = settings(back_end, kbps, None, name.ends_with("constant-rate"));
         (settings.compatible, settings.effort) = (false, effort);
         vectors.push((name.into(), audio, settings));
     }
+    let mut steady = Settings::default();
+    steady.rate = Rate::QualityTenths(60);
+    vectors.push(("matching-escapes".into(), high_tones(mono), steady));
     Ok(vectors)
 }
 
-/// A stream with a depth of 0 and no low delay, which is legal though the encoder never writes one.
-/// Its packets are random bytes that happen to decode to a moderate sound.
-fn undivided_frames() -> Result<Vec<u8>, Box<dyn Error>> {
+/// A stream whose header has one `byte` set to a `value` that is legal, though the encoder never
+/// writes it. Its packets are random bytes that happen to decode to a moderate sound.
+///
+/// Check a new one with a strict decoder: ours lets pass a point that lies beyond all symbols.
+fn random_packets(
+    max_delay_us: Option<u32>,
+    (byte, value): (usize, u8),
+) -> Result<Vec<u8>, Box<dyn Error>> {
     const FRAMES: usize = 6;
     let mut settings = Settings::default();
-    settings.compatible = true;
+    (settings.compatible, settings.max_delay_us) = (true, max_delay_us);
     let empty = Audio::new(Format::new(8000, 1)?, Vec::new()).encode(&settings)?;
     let mut headers = ogg::PacketReader::new(std::io::Cursor::new(empty));
     let (mut header, tags) = (headers.read_packet_expected()?, headers.read_packet_expected()?);
-    header.data[11] = 0;
+    header.data[byte] = value;
     let info = StreamInfo::from_bytes(&header.data)?;
 
-    let (mut packets, mut seed) = (Vec::<Vec<u8>>::new(), 1u32);
-    let mut byte = || {
-        seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        (seed >> 24) as u8
-    };
+    let (mut packets, mut seed) = (Vec::<Vec<u8>>::new(), 1);
     while packets.len() < FRAMES {
-        packets.push((0..300).map(|_| byte()).collect());
+        packets.push((0..300).map(|_| (advance(&mut seed) >> 24) as u8).collect());
         let (mut decoder, mut pcm) =
             (PacketDecoder::<Fixed>::new(&info), vec![0f32; info.frame_len()]);
         let is_whole = packets.iter().all(|packet| decoder.decode(packet, &mut pcm).is_ok());
@@ -199,5 +253,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     for (name, audio, settings) in vectors()? {
         add(&name, &|| Ok(audio.encode(&settings)?))?;
     }
-    add("undivided-frames", &undivided_frames)
+    // A depth of 0 without low delay, and matching at low delay.
+    add("undivided-frames", &|| random_packets(None, (11, 0)))?;
+    add("matching-low-delay", &|| random_packets(Some(40_000), (20, 0b1011)))
 }
