@@ -80,14 +80,14 @@ impl<A: Kernels> Mdct<A> {
         let (own, after) = rest.split_at_mut(span.len);
         let folded = &*spectrum;
         vectorized!({
-            unfold::<A>(&left.outer, folded.iter(), before.iter_mut().rev(), A::add);
-            unfold::<A>(&left.inner, folded.iter(), own.iter_mut(), A::add);
+            let sides = own.iter_mut().zip(before.iter_mut().rev());
+            unfold::<A>(left, folded.iter(), sides, A::add);
             let flat = head..span.len - tail;
             for (sample, &value) in own[flat.clone()].iter_mut().zip(&folded[flat]) {
                 *sample = A::add(*sample, value);
             }
-            unfold::<A>(&right.inner, folded.iter().rev(), own.iter_mut().rev(), A::add);
-            unfold::<A>(&right.outer, folded.iter().rev(), after.iter_mut(), A::sub);
+            let sides = own.iter_mut().rev().zip(after);
+            unfold::<A>(right, folded.iter().rev(), sides, A::sub);
         });
     }
 }
@@ -106,16 +106,17 @@ fn fold<'a, A: Kernels>(
     }
 }
 
-/// Joins weighted folded values to the samples on one side of a boundary.
+/// Spreads folded values over the samples at equal distances on both sides of a boundary.
 #[inline(always)]
 fn unfold<'a, A: Kernels>(
-    weights: &[A::Sample],
+    slope: &Slope<A::Sample>,
     folded: impl Iterator<Item = &'a A::Sample>,
-    samples: impl Iterator<Item = &'a mut A::Sample>,
+    sides: impl Iterator<Item = (&'a mut A::Sample, &'a mut A::Sample)>,
     join: impl Fn(A::Sample, A::Sample) -> A::Sample,
 ) {
-    for ((sample, &value), &weight) in samples.zip(folded).zip(weights) {
-        *sample = join(*sample, A::mul(value, weight));
+    let weights = slope.inner.iter().zip(&slope.outer);
+    for ((&value, (own, beyond)), (&inner, &outer)) in folded.zip(sides).zip(weights) {
+        (*own, *beyond) = (A::add(*own, A::mul(value, inner)), join(*beyond, A::mul(value, outer)));
     }
 }
 
