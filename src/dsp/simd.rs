@@ -1,4 +1,4 @@
-//! Run-time choice of vector instructions.
+//! Run-time choice of vector instructions, and loops that suit them.
 
 /// Evaluates code that is compiled for the widest vectors that the processor has.
 ///
@@ -30,7 +30,8 @@ pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
 /// A plain loop would be vectorized for long arrays, and leave much of a band to a scalar tail.
 macro_rules! in_lanes {
     ($len:expr, |$at:ident, $N:ident| $body:expr) => {{
-        let len = $len;
+        let len: usize = $len;
+        debug_assert!(len.is_multiple_of(4));
         let wide = if cfg!(feature = "float") { len / 8 } else { 0 };
         for $at in (0..wide).map(|vector| 8 * vector) {
             const $N: usize = 8;

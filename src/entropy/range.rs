@@ -167,8 +167,8 @@ impl RangeDecoder {
     #[inline(always)]
     pub fn decode(&mut self, packet: &[u8], row: &Row, expects_zero: bool) -> usize {
         let cdf = &row.cdf;
-        // Each symbol waits for this division. Being rough, it need not wait for the next bytes.
         let rough = *self;
+        // A microcontroller predicts no branches, so it loses nothing by this one.
         let expects_zero = expects_zero || PARTS == 0;
         if !expects_zero || self.range < 1 << 24 {
             self.scale_up(packet);
@@ -187,6 +187,7 @@ impl RangeDecoder {
             let (from, to) = (u32::from(cdf[symbol]), u32::from(cdf[symbol + 1]));
             (self.offset.wrapping_sub(unit * from), unit * (to - from))
         };
+        // Each symbol waits for this division. Being rough, it need not wait for the next bytes.
         if let Some(&guess) = row.guesses.get((rough.offset / (rough.range / 256 + 1)) as usize)
             && let guess @ ..ALPHABET = usize::from(guess)
             && let (offset, range) = part(guess)
@@ -195,7 +196,7 @@ impl RangeDecoder {
             (self.offset, self.range) = (offset, range);
             return guess;
         }
-        if PARTS > 0 {
+        if PARTS != 0 {
             rarely();
         }
         // Only damage takes this past 2¹⁵, and then any symbol that starts below it will do.
@@ -217,5 +218,23 @@ impl RangeDecoder {
     /// The bits that the encoder took for the symbols so far, or one fewer.
     pub fn bits(&self) -> usize {
         (self.read as usize - 4) * 8 + self.range.leading_zeros() as usize + 1
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_point_decodes_to_the_symbol_that_owns_it_whatever_is_guessed() {
+        let cdf = core::array::from_fn(|symbol| (8 * symbol * symbol * symbol) as u16);
+        let [row] = Row::all([cdf]);
+        for point in 0..1 << PROBABILITY_BITS {
+            let packet = (point * (u32::MAX >> PROBABILITY_BITS)).to_be_bytes();
+            for expects_zero in [false, true] {
+                let symbol = RangeDecoder::new(&packet).decode(&packet, &row, expects_zero);
+                assert!((cdf[symbol]..cdf[symbol + 1]).contains(&(point as u16)), "{point}");
+            }
+        }
     }
 }

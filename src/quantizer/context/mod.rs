@@ -4,6 +4,8 @@
 //! shaped by the fine structure of earlier blocks and of the other channel. The other part is the
 //! magnitudes just below. Magnitudes count half steps, which is the trellis's grid.
 
+mod class;
+mod coding;
 mod index;
 mod pairs;
 mod structure;
@@ -14,12 +16,10 @@ use alloc::vec::Vec;
 use super::shape::{CodedBand, Setup, Shapes};
 use crate::bands::Tools;
 use crate::dsp::math::exp2_q8;
-use crate::dsp::{in_lanes, lanes, vectorized};
+use crate::dsp::{in_lanes, lanes};
 use crate::entropy::model::WeightTable;
-use crate::entropy::packet::{PacketReader, PacketWriter};
+use class::class_in_bulk;
 pub(super) use index::{MAX_INDEX, PLAIN_CLASSES, ROWS, code_index, read_scalar, write_signs};
-use index::{SCALAR_INDEX, read_signs};
-use pairs::{PAIRED_BELOW_Q8, PairedBand};
 use structure::{FLAT, History};
 
 /// The band's level alone; that level times the last block's structure here and beside, the usual
@@ -33,9 +33,6 @@ const LOUDNESSES: usize = 4;
 const REACH: usize = 6;
 /// Larger magnitudes count as this in contexts.
 const MAX_MAGNITUDE: u32 = (1 << 12) - 1;
-
-/// The level over the step below which most symbols are 0, of single indices and of pairs.
-const MOSTLY_ZEROS_Q8: [i32; 2] = [-100, -330];
 
 /// The contexts of one pair or single channel.
 pub(super) struct Contexts {
@@ -52,35 +49,6 @@ pub(super) struct Contexts {
     prior_q8: Vec<u32>,
     /// [`REACH`] zeros, then this block's magnitudes.
     magnitudes: Vec<u16>,
-}
-
-/// The *class* of an expected magnitude: its size in quarter octaves.
-#[inline(always)]
-fn class(expected_q8: u32) -> usize {
-    const fn work_out(expected_q8: u32) -> usize {
-        let expected = expected_q8 + 8;
-        let octave = expected.ilog2();
-        (4 * octave + (expected >> (octave - 2)) - 16) as usize
-    }
-    /// Those below [`PLAIN_CLASSES`], which are quicker looked up.
-    static PLAIN: [u8; 2040] = {
-        let (mut table, mut expected_q8) = ([0; 2040], 0);
-        while expected_q8 < table.len() {
-            table[expected_q8] = work_out(expected_q8 as u32) as u8;
-            expected_q8 += 1;
-        }
-        table
-    };
-    PLAIN.get(expected_q8 as usize).map_or_else(|| work_out(expected_q8), |&class| class.into())
-}
-
-/// The same through a float's exponent, for which there is a vector instruction.
-#[inline(always)]
-fn class_in_bulk(expected_q8: u32) -> usize {
-    #[cfg(feature = "float")]
-    return ((((expected_q8 + 8) as i32 as f32).to_bits() >> 21) - 130 * 4) as usize;
-    #[cfg(not(feature = "float"))]
-    class(expected_q8)
 }
 
 /// The band's root mean square in Q8 half steps, limited like the magnitudes.
@@ -105,16 +73,6 @@ fn loudness(band: &CodedBand) -> usize {
 #[inline(always)]
 fn expectation_q8(prior_q8: u32, weights: &[u32; 3], below: [u32; 3]) -> u32 {
     prior_q8 + weights[2] * below[2] + weights[1] * below[1] + weights[0] * below[0]
-}
-
-/// Sets the `magnitudes` of a band's quantized `values`, which are in Q8 steps.
-#[inline(always)]
-fn set_magnitudes(magnitudes: &mut [u16], values: &[i32]) {
-    let magnitudes = &mut magnitudes[..values.len()];
-    in_lanes!(values.len(), |at, N| {
-        let magnitude = |value: i32| (value.unsigned_abs() >> 7).min(MAX_MAGNITUDE) as u16;
-        magnitudes[at..at + N].copy_from_slice(&lanes::<_, N>(values, at).map(magnitude));
-    });
 }
 
 impl Contexts {
@@ -207,29 +165,6 @@ impl Contexts {
         }
     }
 
-    /// Writes a band's `values`, which are whole steps in Q8, as the scalar quantizer's.
-    #[inline(always)]
-    pub fn write_scalar(
-        &mut self,
-        (shapes, band): (&Shapes, &CodedBand),
-        values: &[i32],
-        scratch: &mut [u8],
-        writer: &mut PacketWriter,
-    ) {
-        set_magnitudes(&mut self.magnitudes[REACH..][band.bins()], values);
-        if let Some(pairs) = self.paired(shapes, band) {
-            return match band.level_q8 < MOSTLY_ZEROS_Q8[1] {
-                true => pairs.write(writer, values, true),
-                false => pairs.write(writer, values, false),
-            };
-        }
-        self.classes(shapes, band, scratch);
-        for (value, &class) in values.iter().zip(&*scratch) {
-            code_index(writer, &SCALAR_INDEX, 0, class.into(), value.unsigned_abs() >> 8);
-        }
-        write_signs(writer, values);
-    }
-
     /// The classes of a band's bins, from the magnitudes that were set.
     #[inline(always)]
     pub fn classes(&self, shapes: &Shapes, band: &CodedBand, classes: &mut [u8]) {
@@ -242,99 +177,6 @@ impl Contexts {
             let below = below(&magnitudes[bin..bin + REACH]);
             classes[bin] = class_in_bulk(expectation_q8(priors[bin], &weights, below)) as u8;
         }
-    }
-
-    /// A band's contexts, if it is coded in pairs.
-    #[inline(always)]
-    fn paired(&mut self, shapes: &Shapes, band: &CodedBand) -> Option<PairedBand<'_>> {
-        let (bins, (_, weights)) = (band.bins(), self.weights(shapes, band));
-        let is_sparse = band.level_q8 < PAIRED_BELOW_Q8 && bins.start >= shapes.trellis_end;
-        (self.has_pairs && is_sparse).then(|| PairedBand {
-            priors_q8: &self.prior_q8[bins.clone()],
-            weights,
-            magnitudes: &mut self.magnitudes[bins.start..bins.end + REACH],
-        })
-    }
-
-    /// Decodes a block. In the lower of its [parts](Shapes::parts), a function turns each bin's class
-    /// into its magnitude. The upper is the scalar quantizer's.
-    #[inline(always)]
-    #[expect(clippy::redundant_closure, reason = "the function itself would not be inlined")]
-    pub fn decode(
-        &mut self,
-        shapes: &Shapes,
-        values: &mut [i32],
-        reader: &mut PacketReader,
-        mut read_lower: impl FnMut(&mut PacketReader, usize) -> u32,
-    ) {
-        vectorized!({
-            self.prepare(shapes);
-            // A copy of the reader can live in registers.
-            let mut local = *reader;
-            let (lower, upper) = shapes.parts();
-            for band in lower {
-                self.read_band(
-                    shapes,
-                    band,
-                    &mut values[band.bins()],
-                    &mut local,
-                    #[inline(always)]
-                    |reader, class| read_lower(reader, class),
-                );
-            }
-            for band in upper {
-                let values = &mut values[band.bins()];
-                match self.paired(shapes, band) {
-                    // Each of these two loops is compiled for its own case.
-                    Some(mut pairs) if band.level_q8 < MOSTLY_ZEROS_Q8[1] => {
-                        local.expects_zeros = true;
-                        pairs.read(&mut local, values);
-                    }
-                    Some(mut pairs) => {
-                        local.expects_zeros = false;
-                        pairs.read(&mut local, values);
-                    }
-                    None => self.read_band(
-                        shapes,
-                        band,
-                        values,
-                        &mut local,
-                        #[inline(always)]
-                        |reader, class| read_scalar(reader, class),
-                    ),
-                }
-            }
-            local.expects_zeros = false;
-            *reader = local;
-            self.remember(shapes);
-        });
-    }
-
-    #[inline(always)]
-    fn read_band(
-        &mut self,
-        shapes: &Shapes,
-        band: &CodedBand,
-        half_steps: &mut [i32],
-        reader: &mut PacketReader,
-        mut read: impl FnMut(&mut PacketReader, usize) -> u32,
-    ) {
-        let (_, weights) = self.weights(shapes, band);
-        let priors = &self.prior_q8[band.bins()];
-        let count = priors.len();
-        let (magnitudes, half_steps) =
-            (&mut self.magnitudes[band.bins().start..][..count + REACH], &mut half_steps[..count]);
-        reader.expects_zeros = band.level_q8 < MOSTLY_ZEROS_Q8[0];
-        // The magnitudes that hold up the next symbol stay in registers.
-        let mut near = below(&magnitudes[..REACH]);
-        for bin in 0..count {
-            let size = read(reader, class(expectation_q8(priors[bin], &weights, near)));
-            half_steps[bin] = size as i32;
-            let (nearest, leaving) = (size.min(MAX_MAGNITUDE), u32::from(magnitudes[bin]));
-            near = [nearest, near[0], near[2] + near[1] - leaving];
-            magnitudes[bin + REACH] = nearest as u16;
-        }
-        read_signs(reader, half_steps);
     }
 
     /// Ends a block, whose magnitudes become history.
@@ -385,17 +227,4 @@ impl Contexts {
 #[inline(always)]
 fn below(window: &[u16]) -> [u32; 3] {
     [window[5], window[4], window[3] + window[2] + window[1] + window[0]].map(u32::from)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn both_forms_of_the_class_agree() {
-        for expected_q8 in (0..5000).chain((5000..(1 << 24) - 8).step_by(97)) {
-            assert_eq!(class(expected_q8), class_in_bulk(expected_q8));
-        }
-        assert_eq!([class(0), class(2039), class(2040)], [0, PLAIN_CLASSES - 1, PLAIN_CLASSES]);
-    }
 }

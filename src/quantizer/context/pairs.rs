@@ -3,8 +3,9 @@
 //! Each symbol must wait for the one before, and a branch on it cannot be predicted. So half as
 //! many symbols take about half the time, for 0.2% more bits.
 
+use super::class::class;
 use super::index::code_high_bits;
-use super::{MAX_INDEX, MAX_MAGNITUDE, REACH, class};
+use super::{MAX_INDEX, MAX_MAGNITUDE, REACH};
 use crate::dsp::{in_lanes, lanes};
 use crate::entropy::model::{SymbolTable, trained};
 use crate::entropy::packet::{Coder, PacketReader, PacketWriter};
@@ -143,7 +144,7 @@ impl PairedBand<'_> {
         echo
     }
 
-    /// Writes the band's `values`, which are whole steps in Q8.
+    /// Writes the band's `values`, which are whole steps in Q8. That it `is_sparse` changes only the speed.
     #[inline(always)]
     pub fn write(&self, writer: &mut PacketWriter, values: &[i32], is_sparse: bool) {
         let (mut echo, mut codes) = (self.first_echo(), [0; RUN]);
