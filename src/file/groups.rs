@@ -88,7 +88,7 @@ impl<A: Arithmetic> GroupEncoder<A> {
     pub fn preview(&mut self, interleaved: &[f32]) {
         if let (Mode::Waiting(waiting), false) = (&mut self.mode, self.info.is_cbr()) {
             let Waiting { workers, rate, survey } = &mut **waiting;
-            survey.get_or_insert_with(|| Survey::new(workers, rate)).push(workers, interleaved);
+            survey.get_or_insert_with(|| Survey::new(self.info, rate)).push(workers, interleaved);
         }
     }
 

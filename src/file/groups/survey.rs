@@ -6,7 +6,7 @@ use super::workers::Workers;
 use crate::analysis::loudness::{self, Loudness};
 use crate::bands::Level;
 use crate::codec::rate::{Curve, Forecast, RateControl, Schedule, Trial};
-use crate::codec::{Arithmetic, Effort, Float, StreamInfo};
+use crate::codec::{Arithmetic, Float, StreamInfo};
 
 /// The frames of a piece, without its margins. An odd number makes the whole an even one.
 const PIECE_FRAMES: usize = 5;
@@ -30,8 +30,6 @@ pub(super) struct Survey {
     info: StreamInfo,
     /// A rate needs a forecast. A quality needs only the loudness.
     forecasts: bool,
-    /// The fast effort glances at one in this many of the usual frames, and tries as few pieces.
-    thinning: usize,
     piece_frames: usize,
     pending: Vec<f32>,
     /// Of all channels.
@@ -46,11 +44,9 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    pub fn new<A: Arithmetic>(workers: &Workers<A>, rate: &RateControl) -> Self {
-        let info = workers.info;
+    pub fn new(info: StreamInfo, rate: &RateControl) -> Self {
         Self {
             info,
-            thinning: if workers.effort == Effort::Fast { 2 } else { 1 },
             forecasts: rate.holds_a_mean_rate(),
             piece_frames: PIECE_FRAMES.min(info.group_frames() | 1),
             pending: Vec::new(),
@@ -94,7 +90,7 @@ impl Survey {
         self.take_pending(workers);
         let (length, quietness) = (self.length(), self.quietness.unwrap_or_default());
         let schedule = rate.schedule(self.forecast, length, |stride, coarseness| {
-            let pieces: Vec<_> = self.pieces.iter().step_by(stride * self.thinning).collect();
+            let pieces: Vec<_> = self.pieces.iter().step_by(stride).collect();
             let mut trials: Vec<_> = pieces.iter().map(|_| None).collect();
             workers.for_each(&mut trials, |worker, index, trial| {
                 let (piece, margin) = (pieces[index], len_of(&self.info, 0) / 3);
@@ -123,13 +119,12 @@ impl Survey {
         let mut glances: Vec<_> = pending.chunks(piece_len).map(listen).collect();
         if self.forecasts {
             let pieces_before = self.forecast.frames() as usize / frames;
-            let stride = GLANCE_STRIDE * self.thinning;
             workers.for_each(&mut glances, |worker, index, (quietness, curve)| {
                 // The place moves, so that it cannot keep time with a beat.
-                let first = (pieces_before + index) % (stride.min(frames) - 1);
+                let first = (pieces_before + index) % (GLANCE_STRIDE - 1);
                 let own = &pending[index * piece_len..][first * piece_len / frames..piece_len];
-                let share = frames as f64 / (frames - first - 1).div_ceil(stride) as f64;
-                let demand = worker.glance(own, stride, *quietness);
+                let share = frames as f64 / (frames - first - 1).div_ceil(GLANCE_STRIDE) as f64;
+                let demand = worker.glance(own, GLANCE_STRIDE, *quietness);
                 *curve = Some(Curve::new(&demand, share, frames));
             });
         }

@@ -12,7 +12,7 @@ const WORKER_SAMPLES: usize = 600_000;
 
 pub(super) struct Workers<A: Arithmetic> {
     pub info: StreamInfo,
-    pub effort: Effort,
+    effort: Effort,
     idle: Mutex<Vec<Worker<A>>>,
 }
 
