@@ -32,7 +32,9 @@ macro_rules! in_lanes {
     ($len:expr, |$at:ident, $N:ident| $body:expr) => {{
         let len: usize = $len;
         debug_assert!(len.is_multiple_of(4));
-        let wide = if cfg!(feature = "float") { len / 8 } else { 0 };
+        // Elsewhere vectors are narrow or missing, and the size of the code counts.
+        let wide =
+            if cfg!(all(feature = "float", target_pointer_width = "64")) { len / 8 } else { 0 };
         for $at in (0..wide).map(|vector| 8 * vector) {
             const $N: usize = 8;
             $body;

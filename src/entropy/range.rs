@@ -14,12 +14,17 @@ pub(crate) const ALPHABET: usize = 16;
 /// Symbol `s` owns `cdf[s]..cdf[s + 1]`. Entries rise strictly from 0 to 2¹⁵.
 pub(crate) type Cdf = [u16; ALPHABET + 1];
 
-/// The parts of the range for which a [`Row`] has a guess. A microcontroller has no room for any.
-const PARTS: usize = if cfg!(feature = "float") { 256 } else { 0 };
+/// The parts of the range for which a [`Row`] has a guess. More would add to a web page's download,
+/// and a microcontroller has no room for any.
+const PARTS: usize = match (cfg!(feature = "float"), cfg!(target_family = "wasm")) {
+    (false, _) => 0,
+    (true, true) => 64,
+    (true, false) => 256,
+};
 
 /// The probabilities in one context.
 #[derive(Clone, Copy)]
-#[cfg_attr(feature = "float", repr(align(64)))]
+#[cfg_attr(target_pointer_width = "64", repr(align(64)))]
 pub(crate) struct Row {
     pub cdf: Cdf,
     /// The symbol at the middle of each part of the range. It spares the decoder most searches.
@@ -33,7 +38,7 @@ impl Row {
             let (row, mut part, mut symbol) = (&mut rows[index], 0, 0);
             row.cdf = cdfs[index];
             while part != PARTS {
-                let middle = ((2 * part + 1) << PROBABILITY_BITS) / 512;
+                let middle = ((2 * part + 1) << PROBABILITY_BITS) / (2 * row.guesses.len());
                 while row.cdf[symbol + 1] as usize <= middle {
                     symbol += 1;
                 }
@@ -188,7 +193,8 @@ impl RangeDecoder {
             (self.offset.wrapping_sub(unit * from), unit * (to - from))
         };
         // Each symbol waits for this division. Being rough, it need not wait for the next bytes.
-        if let Some(&guess) = row.guesses.get((rough.offset / (rough.range / 256 + 1)) as usize)
+        let place = rough.offset / (rough.range / PARTS.max(1) as u32).saturating_add(1);
+        if let Some(&guess) = row.guesses.get(place as usize)
             && let guess @ ..ALPHABET = usize::from(guess)
             && let (offset, range) = part(guess)
             && offset < range
