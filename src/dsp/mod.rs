@@ -20,5 +20,5 @@ pub use float::Float;
 pub(crate) use float::stft;
 pub(crate) use interleave::{deinterleave, interleave};
 pub(crate) use mdct::{Mdct, Span};
-pub(crate) use simd::{in_lanes, keep_loop, lanes, vectorized};
+pub(crate) use simd::{IS_DESKTOP, in_lanes, keep_loop, lanes, vectorized};
 pub(crate) use window::Bend;

@@ -25,6 +25,9 @@ pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
+/// Whether this is a desktop processor, where speed counts for more than the size of the code.
+pub(crate) const IS_DESKTOP: bool = cfg!(all(feature = "float", target_pointer_width = "64"));
+
 /// Runs `body` over a band of `len` bins, a multiple of 4, for `N` of them `at` a time.
 ///
 /// A plain loop would be vectorized for long arrays, and leave much of a band to a scalar tail.
@@ -32,16 +35,15 @@ macro_rules! in_lanes {
     ($len:expr, |$at:ident, $N:ident| $body:expr) => {{
         let len: usize = $len;
         debug_assert!(len.is_multiple_of(4));
-        // Elsewhere vectors are narrow or missing, and the size of the code counts.
-        let wide =
-            if cfg!(all(feature = "float", target_pointer_width = "64")) { len / 8 } else { 0 };
+        let wide = if $crate::dsp::IS_DESKTOP { len / 8 } else { 0 };
         for $at in (0..wide).map(|vector| 8 * vector) {
             const $N: usize = 8;
             $body;
             $crate::dsp::keep_loop();
         }
-        for $at in (2 * wide..len / 4).map(|vector| 4 * vector) {
-            const $N: usize = 4;
+        // WebAssembly is built to be small, with too little unrolling for anything but a plain loop.
+        const $N: usize = if cfg!(target_family = "wasm") { 1 } else { 4 };
+        for $at in (8 / $N * wide..len / $N).map(|vector| $N * vector) {
             $body;
             $crate::dsp::keep_loop();
         }
@@ -52,8 +54,9 @@ pub(crate) use in_lanes;
 /// Stops the compiler from vectorizing a loop across its turns. It costs no instruction.
 #[inline(always)]
 pub(crate) fn keep_loop() {
-    #[cfg(feature = "float")]
-    core::sync::atomic::compiler_fence(core::sync::atomic::Ordering::Release);
+    if IS_DESKTOP {
+        core::sync::atomic::compiler_fence(core::sync::atomic::Ordering::Release);
+    }
 }
 
 /// A copy of the `N` values `at` a place.

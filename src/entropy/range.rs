@@ -4,6 +4,7 @@
 //! front, and ends so that whatever bits follow decode alike; [`super::bits`] uses that freedom.
 
 use super::rarely;
+use crate::dsp::IS_DESKTOP;
 
 /// Probabilities are fractions of 2¹⁵.
 pub(crate) const PROBABILITY_BITS: u32 = 15;
@@ -16,15 +17,15 @@ pub(crate) type Cdf = [u16; ALPHABET + 1];
 
 /// The parts of the range for which a [`Row`] has a guess. More would add to a web page's download,
 /// and a microcontroller has no room for any.
-const PARTS: usize = match (cfg!(feature = "float"), cfg!(target_family = "wasm")) {
-    (false, _) => 0,
-    (true, true) => 64,
-    (true, false) => 256,
+const PARTS: usize = match (IS_DESKTOP, cfg!(feature = "float")) {
+    (true, _) => 256,
+    (false, true) => 64,
+    (false, false) => 0,
 };
 
 /// The probabilities in one context.
 #[derive(Clone, Copy)]
-#[cfg_attr(target_pointer_width = "64", repr(align(64)))]
+#[cfg_attr(all(feature = "float", target_pointer_width = "64"), repr(align(64)))]
 pub(crate) struct Row {
     pub cdf: Cdf,
     /// The symbol at the middle of each part of the range. It spares the decoder most searches.
@@ -37,7 +38,8 @@ impl Row {
         while index < N {
             let (row, mut part, mut symbol) = (&mut rows[index], 0, 0);
             row.cdf = cdfs[index];
-            while part != PARTS {
+            // The longest tables hold few of a packet's symbols. A guess of 0 takes no download.
+            while part != PARTS && (IS_DESKTOP || N < 100) {
                 let middle = ((2 * part + 1) << PROBABILITY_BITS) / (2 * row.guesses.len());
                 while row.cdf[symbol + 1] as usize <= middle {
                     symbol += 1;
@@ -188,15 +190,11 @@ impl RangeDecoder {
             self.range = first;
             return 0;
         }
-        let part = |symbol: usize| {
-            let (from, to) = (u32::from(cdf[symbol]), u32::from(cdf[symbol + 1]));
-            (self.offset.wrapping_sub(unit * from), unit * (to - from))
-        };
         // Each symbol waits for this division. Being rough, it need not wait for the next bytes.
         let place = rough.offset / (rough.range / PARTS.max(1) as u32).saturating_add(1);
         if let Some(&guess) = row.guesses.get(place as usize)
             && let guess @ ..ALPHABET = usize::from(guess)
-            && let (offset, range) = part(guess)
+            && let (offset, range) = self.within(cdf, guess)
             && offset < range
         {
             (self.offset, self.range) = (offset, range);
@@ -208,8 +206,16 @@ impl RangeDecoder {
         // Only damage takes this past 2¹⁵, and then any symbol that starts below it will do.
         let point = (self.offset / unit) as i16;
         let symbol = cdf[1..ALPHABET].iter().take_while(|&&end| end as i16 <= point).count();
-        (self.offset, self.range) = part(symbol);
+        (self.offset, self.range) = self.within(cdf, symbol);
         symbol
+    }
+
+    /// The offset and the range that are left if the next symbol is this one.
+    #[inline(always)]
+    fn within(&self, cdf: &Cdf, symbol: usize) -> (u32, u32) {
+        let unit = self.range >> PROBABILITY_BITS;
+        let (from, to) = (u32::from(cdf[symbol]), u32::from(cdf[symbol + 1]));
+        (self.offset.wrapping_sub(unit * from), unit * (to - from))
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use super::class::class;
 use super::index::{SCALAR_INDEX, code_index, read_scalar, read_signs, write_signs};
 use super::pairs::{PAIRED_BELOW_Q8, PairedBand};
 use super::{Contexts, MAX_MAGNITUDE, REACH, below, expectation_q8};
-use crate::dsp::{in_lanes, lanes, vectorized};
+use crate::dsp::{IS_DESKTOP, in_lanes, lanes, vectorized};
 use crate::entropy::packet::{PacketReader, PacketWriter};
 
 /// The level over the step below which most symbols are 0, of single indices and of pairs.
@@ -41,7 +41,10 @@ impl Contexts {
     fn paired(&mut self, shapes: &Shapes, band: &CodedBand) -> Option<PairedBand<'_>> {
         let (bins, (_, weights)) = (band.bins(), self.weights(shapes, band));
         let is_sparse = band.level_q8 < PAIRED_BELOW_Q8 && bins.start >= shapes.trellis_end;
-        (self.has_pairs && is_sparse).then(|| PairedBand {
+        if !(self.has_pairs && is_sparse) {
+            return None;
+        }
+        Some(PairedBand {
             priors_q8: &self.prior_q8[bins.clone()],
             weights,
             magnitudes: &mut self.magnitudes[bins.start..bins.end + REACH],
@@ -76,14 +79,15 @@ impl Contexts {
             }
             for band in upper {
                 let values = &mut values[band.bins()];
+                let is_sparse = band.level_q8 < MOSTLY_ZEROS_Q8[1];
                 match self.paired(shapes, band) {
-                    // Each of these two loops is compiled for its own case.
-                    Some(mut pairs) if band.level_q8 < MOSTLY_ZEROS_Q8[1] => {
+                    // Where there is room, each case gets a loop of its own.
+                    Some(mut pairs) if IS_DESKTOP && is_sparse => {
                         local.expects_zeros = true;
                         pairs.read(&mut local, values);
                     }
                     Some(mut pairs) => {
-                        local.expects_zeros = false;
+                        local.expects_zeros = is_sparse;
                         pairs.read(&mut local, values);
                     }
                     None => self.read_band(

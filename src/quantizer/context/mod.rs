@@ -16,7 +16,6 @@ use alloc::vec::Vec;
 use super::shape::{CodedBand, Setup, Shapes};
 use crate::bands::Tools;
 use crate::dsp::math::exp2_q8;
-use crate::dsp::{in_lanes, lanes};
 use crate::entropy::model::WeightTable;
 use class::class_in_bulk;
 pub(super) use index::{MAX_INDEX, PLAIN_CLASSES, ROWS, code_index, read_scalar, write_signs};
@@ -66,6 +65,12 @@ fn part(shapes: &Shapes, band: &CodedBand) -> usize {
 #[inline(always)]
 fn loudness(band: &CodedBand) -> usize {
     ((band.level_q8 + 640) >> 8).clamp(0, LOUDNESSES as i32 - 1) as usize
+}
+
+/// What a padded `structure` adds to a bin's gain, with weights for `here` and `beside`.
+#[inline(always)]
+fn term(structure: &[u16], bin: usize, here: u32, beside: u32) -> u32 {
+    here * u32::from(structure[bin + 1]) + beside * u32::from(structure[bin] + structure[bin + 2])
 }
 
 /// The whole expectation. It stays below 2²⁴, up to which floats are exact, because the level and
@@ -136,23 +141,21 @@ impl Contexts {
                 priors.fill((weights[0] * level_q8) >> 8);
                 continue;
             };
-            let (count, padded) = (priors.len(), band.bins().start..band.bins().end + 2);
+            let (start, count) = (band.bins().start, priors.len());
+            let (last, usual, other) = (&last[start..], &usual[start..], &other[start..]);
             let (last, usual, other) =
-                (&last[padded.clone()], &usual[padded.clone()], &other[padded]);
-            in_lanes!(count, |at, N| {
-                let mut gains_q14 = [weights[0] * u32::from(FLAT); N];
-                for (structure, here, beside) in [(last, 1, 2), (usual, 3, 4), (other, 5, 6)] {
-                    let around = |shift| lanes::<_, N>(&structure[shift..][..count], at);
-                    let (below, own, above) = (around(0), around(1), around(2));
-                    for lane in 0..N {
-                        gains_q14[lane] += weights[here] * u32::from(own[lane])
-                            + weights[beside] * u32::from(below[lane] + above[lane]);
-                    }
-                }
-                for (prior, gain_q14) in priors[at..at + N].iter_mut().zip(gains_q14) {
-                    *prior = ((gain_q14 >> 6).min(4095) * level_q8) >> 8;
-                }
-            });
+                (&last[..count + 2], &usual[..count + 2], &other[..count + 2]);
+            #[expect(
+                clippy::needless_range_loop,
+                reason = "one bound for all four slices lets this vectorize"
+            )]
+            for bin in 0..count {
+                let gain_q14 = weights[0] * u32::from(FLAT)
+                    + term(last, bin, weights[1], weights[2])
+                    + term(usual, bin, weights[3], weights[4])
+                    + term(other, bin, weights[5], weights[6]);
+                priors[bin] = ((gain_q14 >> 6).min(4095) * level_q8) >> 8;
+            }
         }
         self.prior_q8 = priors;
     }

@@ -7,7 +7,6 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::super::shape::CodedBand;
-use crate::dsp::{in_lanes, lanes};
 
 /// The structure that says nothing.
 pub(super) const FLAT: u16 = 1 << 6;
@@ -86,15 +85,10 @@ impl History {
         let reciprocal_q26 = (1 << 26) / level_q8;
         let (lasts, usuals) =
             (&mut self.last[1..][band.bins()], &mut self.usual[halvings][1..][band.bins()]);
-        in_lanes!(lasts.len(), |at, N| {
-            let (mut last, mut usual) = (lanes::<_, N>(magnitudes, at), lanes::<_, N>(usuals, at));
-            for (last, usual) in last.iter_mut().zip(&mut usual) {
-                let size_q8 = ((u32::from(*last) << 8) + DAMPING_Q8).min(MAX_PEAK * level_q8);
-                *last = ((size_q8 * reciprocal_q26) >> 20) as u16;
-                *usual = (3 * *usual + *last + 2) >> 2;
-            }
-            lasts[at..at + N].copy_from_slice(&last);
-            usuals[at..at + N].copy_from_slice(&usual);
-        });
+        for ((last, usual), &magnitude) in lasts.iter_mut().zip(usuals).zip(magnitudes) {
+            let size_q8 = ((u32::from(magnitude) << 8) + DAMPING_Q8).min(MAX_PEAK * level_q8);
+            *last = ((size_q8 * reciprocal_q26) >> 20) as u16;
+            *usual = (3 * *usual + *last + 2) >> 2;
+        }
     }
 }
