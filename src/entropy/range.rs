@@ -191,7 +191,7 @@ impl RangeDecoder {
             return 0;
         }
         // Each symbol waits for this division. Being rough, it need not wait for the next bytes.
-        let place = rough.offset / (rough.range / PARTS.max(1) as u32).saturating_add(1);
+        let place = rough.offset / (rough.range.checked_div(PARTS as u32).unwrap_or(0) + 1);
         if let Some(&guess) = row.guesses.get(place as usize)
             && let guess @ ..ALPHABET = usize::from(guess)
             && let (offset, range) = self.within(cdf, guess)
